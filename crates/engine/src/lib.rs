@@ -1,0 +1,1 @@
+//! Internal to ss7lab: the conformance engine (Q.780).

@@ -1,0 +1,1 @@
+//! Internal to ss7lab: bit-level HDLC framing (Q.703).

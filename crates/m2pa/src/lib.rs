@@ -1,0 +1,1 @@
+//! Internal to ss7lab: M2PA (RFC 4165).

@@ -1,0 +1,1 @@
+//! Internal to ss7lab: M3UA (RFC 4666).

@@ -1,0 +1,1 @@
+//! Internal to ss7lab: the MTP tester (Q.755.1).

@@ -1,0 +1,1 @@
+//! Internal to ss7lab: MTP level 2 (Q.703).

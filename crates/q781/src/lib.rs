@@ -1,0 +1,1 @@
+//! Internal to ss7lab: the level 2 test suite (Q.781).

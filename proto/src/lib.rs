@@ -1,0 +1,1 @@
+//! The gRPC APIs of ss7lab.

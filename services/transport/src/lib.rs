@@ -1,0 +1,1 @@
+//! Internal to ss7lab: TCP and SCTP associations.
