@@ -1,1 +1,11 @@
-//! Internal to ss7lab: the lab file.
+//! The lab file. Internal to ss7lab.
+
+mod address;
+pub mod document;
+mod link;
+mod model;
+mod read;
+
+pub use address::{Address, AddressError};
+pub use link::{Endpoint, Link, M3ua, Protocol, Role, Side, Transport};
+pub use model::{Lab, Linkset, MtTimers, Placement, Point, Route, Service, TestPort, Turnaround};

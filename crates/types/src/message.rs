@@ -89,7 +89,10 @@ impl<'a> Message<'a> {
         let (&[si, ni, priority, sls], data) = rest.split_first_chunk()?;
         let opc = PointCode::new(u32::from_be_bytes(*opc))?;
         let dpc = PointCode::new(u32::from_be_bytes(*dpc))?;
-        Some(Self { header: Header { opc, dpc, si: ServiceIndicator(si), ni, priority, sls }, data })
+        Some(Self {
+            header: Header { opc, dpc, si: ServiceIndicator(si), ni, priority, sls },
+            data,
+        })
     }
 
     #[inline]

@@ -1,1 +1,22 @@
-//! Internal to ss7lab: what every service shares.
+//! What every service shares. Internal to ss7lab.
+//!
+//! A service is a crate with `start(Context) -> Result<Routes, Status>`. It spawns its tasks on the
+//! [`Context`], reaches other services only through the [`Mesh`], and returns its gRPC API.
+
+mod backoff;
+mod clock;
+mod context;
+mod mesh;
+mod outlet;
+mod recorder;
+mod server;
+mod text;
+
+pub use backoff::Backoff;
+pub use clock::{Alarm, now, timestamp};
+pub use context::Context;
+pub use mesh::{Channel, Mesh};
+pub use outlet::{Outlet, Requests, Responses};
+pub use recorder::Recorder;
+pub use server::Server;
+pub use text::{counted, printable, root_cause};

@@ -1,0 +1,75 @@
+//! From the text of a lab file to a checked [`Lab`].
+
+mod endpoint;
+mod linkset;
+mod m3ua;
+mod point;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use crate::document::{Document, Error, Table, Value};
+use crate::{Lab, Placement, Service};
+
+impl Lab {
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        Document::open(path)?.read(lab)
+    }
+
+    /// `file` names the text in messages.
+    pub fn parse(text: &str, file: &str) -> Result<Self, Error> {
+        Document::new(file, text).read(lab)
+    }
+}
+
+/// What only one thing in a lab can have, with the value that took it.
+#[derive(Default)]
+struct Claims<'a> {
+    point_codes: point::PointCodes<'a>,
+    sockets: endpoint::Sockets<'a>,
+}
+
+fn lab(table: &mut Table<'_>) -> Result<Lab, Error> {
+    let mut claims = Claims::default();
+    let written = table.required("points", "{ a = { pc = 1 } }")?;
+    let points = named(&written, |name, table| point::read(name, table, &mut claims))?;
+    if points.is_empty() {
+        return Err(written.error("a lab needs a point, such as [points.a] with pc = 1"));
+    }
+    Ok(Lab { points, services: placement(table)? })
+}
+
+/// Reads tables that the user has named. Names go into commands, logs and link names.
+fn named<'a, T>(
+    tables: &Value<'a>,
+    mut read: impl FnMut(&str, &mut Table<'a>) -> Result<T, Error>,
+) -> Result<Vec<T>, Error> {
+    let mut names = HashSet::new();
+    let read_entry = |(name, value): (&str, Value<'a>)| {
+        let plain = name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
+        if !plain || !(1..=64).contains(&name.len()) || name.starts_with('-') {
+            return Err(value.error("a name is 1 to 64 letters, digits, dots, - and _"));
+        }
+        if !names.insert(name.to_lowercase()) {
+            return Err(value.error("this name is given twice: rename one"));
+        }
+        value.table(|table| read(name, table))
+    };
+    tables.entries()?.into_iter().map(read_entry).collect()
+}
+
+fn placement(table: &mut Table<'_>) -> Result<Placement, Error> {
+    let mut placement = Placement::new();
+    if let Some(services) = table.get("services") {
+        services.table(|table| {
+            Service::ALL.into_iter().try_for_each(|service| {
+                let address = table.optional(service.name(), endpoint::address)?;
+                placement.extend(address.map(|address| (service, address)));
+                Ok(())
+            })
+        })?;
+    }
+    Ok(placement)
+}

@@ -1,0 +1,159 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::*;
+
+const LAB: &str = r#"# An end point.
+[points.a]
+pc = "0-0-1"
+routes = [{ to = 2, via = "stp", priority = 1 }]
+turnaround = { accept_from = [2] }
+
+[points.a.linksets.stp]
+adjacent = 7
+links = [{ protocol = "m3ua", role = "asp", connect = "tcp://127.0.0.1:2905", routing_context = 10 }]
+"#;
+
+fn parse(text: &str) -> Lab {
+    Lab::parse(text, "lab.toml").unwrap()
+}
+
+fn load(octets: &[u8]) -> Result<Lab, document::Error> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, octets).unwrap();
+    Lab::load(file.path())
+}
+
+#[track_caller]
+fn assert_refused(text: &str, expected: &str) {
+    let error = Lab::parse(text, "lab.toml").unwrap_err().to_string();
+    assert!(error.starts_with(&format!("lab.toml:{expected}")), "{error}");
+}
+
+#[test]
+fn a_point_gets_its_defaults_and_a_route_to_its_neighbour() {
+    let lab = parse(LAB);
+    let point = lab.point("a").unwrap();
+    assert_eq!((point.pc.value(), point.network_indicator, point.stp), (1, 0, false));
+    let routes = point.routes.iter().map(|route| (route.to.value(), route.via, route.priority));
+    assert_eq!(routes.collect::<Vec<_>>(), [(2, 0, 1), (7, 0, 0)]);
+    let (_, link) = point.links().next().unwrap();
+    assert_eq!((link.name.as_str(), link.protocol.name()), ("stp/0", "m3ua"));
+    assert_eq!(link.endpoint.to_string(), "tcp://127.0.0.1:2905");
+}
+
+#[test]
+fn point_codes_follow_the_variant_or_the_named_form() {
+    for (keys, value) in [
+        ("pc = 0x1327", 4903),
+        ("pc = '2.100.7'", 4903),
+        ("variant = 'ansi'\npc = '255-1-2'", 0xff0102),
+        ("variant = 'ttc'\npc = '31-1-2'", 0xf882),
+        ("pc_format = '4-2-3-5'\npc = '1-2-3-4'", 0x0664),
+    ] {
+        assert_eq!(parse(&format!("[points.a]\n{keys}")).points[0].pc.value(), value, "{keys}");
+    }
+}
+
+#[test]
+fn a_fault_is_named_with_its_line_its_key_and_what_would_be_right() {
+    let link = "9: points.a.linksets.stp.links[0]";
+    for (right, wrong, expected) in [
+        ("\"0-0-1\"", "16384", "3: points.a.pc: point code 16384 does not fit in 14 bits"),
+        ("\"0-0-1\"", "2.10", "3: points.a.pc: expected a point code in quotes"),
+        ("\"0-0-1\"", "0-0-1", "3: this is not valid TOML"),
+        ("pc =", "pcc =", "3: points.a.pcc: unknown key: did you mean pc?"),
+        ("pc =", "PC = 3\npc =", "4: points.a.pc: pc is given twice"),
+        ("pc =", "pc_format = '8-8-8'\npc =", "3: points.a.pc_format: 8-8-8 makes 24 bits"),
+        ("pc =", "variant = 'us'\npc =", "3: points.a.variant: expected itu, iup, ansi, ttc,"),
+        ("pc =", "mt_timers.t1 = 4\npc =", "3: points.a.mt_timers.t1: expected a time from \"3s\""),
+        ("routes", "rutes", "4: points.a.rutes: unknown key: did you mean routes?"),
+        ("routes", "colour", "4: points.a.colour: unknown key: here a key is variant, pc_format"),
+        (
+            "\"stp\"",
+            "\"x\"",
+            "4: points.a.routes[0].via: there is no link set \"x\": this point has stp",
+        ),
+        ("to = 2", "to = 1", "4: points.a.routes[0].to: this is the point's own code"),
+        ("linksets", "linkset", "7: points.a.linkset: unknown key: did you mean linksets?"),
+        ("linksets.stp", "linksets.'s p'", "7: points.a.linksets.s p: a name is 1 to 64"),
+        ("adjacent = 7", "", "7: points.a.linksets.stp: adjacent is missing"),
+        ("= 10", "= -1", &format!("{link}.routing_context: expected a whole number from 0 to")),
+        ("tcp://", "", &format!("{link}.connect: \"127.0.0.1:2905\" must start with a transport")),
+        (":2905", "", &format!("{link}.connect: \"127.0.0.1\" is not an address")),
+        (":2905", ":0", &format!("{link}.connect: a port is from 1 to 65535")),
+        ("connect", "conect", &format!("{link}.conect: unknown key: did you mean connect?")),
+        ("role", "peer = 'x', role", &format!("{link}.peer: peer goes with listen")),
+    ] {
+        assert_refused(&LAB.replacen(right, wrong, 1), expected);
+    }
+}
+
+#[test]
+fn what_two_things_cannot_share_is_refused_with_both_places() {
+    assert_refused(
+        &format!("{LAB}[points.b]\npc = 1"),
+        "11: points.b.pc: point code 1 is taken by points.a.pc on line 3",
+    );
+    let listening = LAB.replace("connect", "listen");
+    assert_refused(
+        &format!("{listening}{}", listening.replace("points.a", "points.b").replace("0-1", "0-3")),
+        "18: points.b.linksets.stp.links[0].listen: this link cannot be told from points.a.",
+    );
+}
+
+#[test]
+fn the_links_of_a_set_must_agree() {
+    let second = r#"10 }, { protocol = "m3ua", role = "sg", connect = "tcp://127.0.0.1:1" }]"#;
+    assert_refused(
+        &LAB.replace("10 }]", second),
+        "9: points.a.linksets.stp.links[1]: the links of a set must have the same role",
+    );
+}
+
+#[test]
+fn a_file_as_people_save_it_reads_like_a_clean_one() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let typed = LAB.replace("adjacent = 7", "Adjacent =\u{a0}' 7 '").replace("\"asp\"", "' ASP'");
+    for octets in [
+        format!("\u{feff}{LAB}").into_bytes(),
+        LAB.replace('\n', "\r\n").into_bytes(),
+        LAB.replace('\n', "\r").into_bytes(),
+        utf16(&format!("\u{feff}{LAB}")),
+        utf16(LAB),
+        [b"# K\xf6ln\n", LAB.as_bytes()].concat(),
+        typed.into_bytes(),
+    ] {
+        assert_eq!(load(&octets), Ok(parse(LAB)));
+    }
+}
+
+#[test]
+fn a_legacy_code_page_in_a_value_is_refused() {
+    let error = load(b"[points.a]\npc = 1\npc_format = '\xf6'").unwrap_err();
+    assert_eq!((error.line, error.message.contains("not UTF-8")), (Some(3), true));
+}
+
+#[test]
+fn the_example_labs_load() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../labs");
+    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let labs = files.filter(|path| path.is_file()).map(|path| Lab::load(&path).unwrap());
+    assert!(labs.count() >= 3);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_with_a_line(at in 0..LAB.len(), cut in 0..8usize, text in ".{0,4}") {
+        let damaged = format!("{}{text}{}", &LAB[..at], &LAB[(at + cut).min(LAB.len())..]);
+        if let Err(error) = Lab::parse(&damaged, "lab.toml") {
+            prop_assert!(error.line.is_some(), "{}", error);
+        }
+    }
+}
