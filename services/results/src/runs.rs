@@ -1,0 +1,185 @@
+//! The table of runs: what every kind has.
+
+use std::collections::HashMap;
+
+use sqlx::AnyConnection;
+use ss7lab_proto::results::v1::run::Detail;
+use ss7lab_proto::results::v1::{Run, RunState, Verdict};
+
+use crate::error::Error;
+use crate::mt;
+use crate::record::INTERRUPTED;
+use crate::sql::{Columns, Existing, Names, Row, Statement, Value, insert, name_of};
+
+const STATES: &Names<RunState> = &[
+    (RunState::Running, "running"),
+    (RunState::Finished, "finished"),
+    (RunState::Interrupted, "interrupted"),
+];
+const VERDICTS: &Names<Verdict> = &[
+    (Verdict::Pass, "pass"),
+    (Verdict::Fail, "fail"),
+    (Verdict::Inconclusive, "inconclusive"),
+    (Verdict::NotApplicable, "not_applicable"),
+];
+
+/// Who may change a stored run.
+#[derive(Clone, Copy)]
+pub(crate) enum Holder {
+    /// The run has finished.
+    Nobody,
+    Stream(i64),
+}
+
+impl Holder {
+    pub(crate) fn new(state: i32, stream: i64) -> Self {
+        if state == RunState::Finished as i32 { Self::Nobody } else { Self::Stream(stream) }
+    }
+}
+
+/// Locks those of the runs that exist, until the transaction ends.
+pub(crate) async fn holders(
+    connection: &mut AnyConnection,
+    ids: Vec<Value>,
+) -> Result<HashMap<String, Holder>, Error> {
+    let select = Statement::new(connection, "SELECT id, state, stream FROM runs WHERE id IN");
+    let holder = |row: &Columns| {
+        Ok((row.text("id")?, Holder::new(row.named("state", STATES)?, row.number("stream")?)))
+    };
+    select.list(ids).locking().run().await?.iter().map(holder).collect()
+}
+
+/// Writes runs, each with the stream that it came from.
+pub(crate) async fn write(
+    connection: &mut AnyConnection,
+    writer: i64,
+    runs: &[(&Run, i64)],
+) -> Result<(), Error> {
+    let (mut rows, mut mt_rows) = (Vec::new(), Vec::new());
+    for &(run, stream) in runs {
+        rows.push(row(run, writer, stream));
+        match &run.detail {
+            Some(Detail::Mt(detail)) => mt_rows.push(mt::run_row(&run.id, detail)),
+            None => {}
+        }
+    }
+    insert(connection, "runs", rows, Existing::Replace).await?;
+    insert(connection, "mt_runs", mt_rows, Existing::Replace).await
+}
+
+fn row(run: &Run, writer: i64, stream: i64) -> Row {
+    vec![
+        ("id", Value::text(&run.id)),
+        ("kind", Value::text(&run.kind)),
+        ("state", name_of(Some(run.state()), STATES)),
+        ("verdict", name_of(Some(run.verdict()), VERDICTS)),
+        ("reasons", Value::lines(&run.reasons)),
+        ("notes", Value::lines(&run.notes)),
+        ("started", Value::time(run.started)),
+        ("updated", Value::time(Some(ss7lab_runtime::timestamp()))),
+        ("ended", Value::time(run.ended)),
+        ("unrecorded_events", Value::count(Some(run.unrecorded_events))),
+        ("writer", writer.into()),
+        ("stream", stream.into()),
+    ]
+}
+
+/// The writers that have runs in progress.
+pub(crate) async fn writers(connection: &mut AnyConnection) -> Result<Vec<i64>, Error> {
+    let select = "SELECT DISTINCT writer FROM runs WHERE state = 'running'";
+    Statement::new(connection, select).run().await?.iter().map(|row| row.number("writer")).collect()
+}
+
+pub(crate) async fn interrupt_writer(
+    connection: &mut AnyConnection,
+    writer: i64,
+) -> Result<(), Error> {
+    interrupt(connection, "writer", vec![writer.into()]).await
+}
+
+/// Leaves alone a run that a newer stream has taken up.
+pub(crate) async fn interrupt_streams(
+    connection: &mut AnyConnection,
+    streams: &[i64],
+) -> Result<(), Error> {
+    interrupt(connection, "stream", streams.iter().map(|&stream| stream.into()).collect()).await
+}
+
+async fn interrupt(
+    connection: &mut AnyConnection,
+    column: &'static str,
+    values: Vec<Value>,
+) -> Result<(), Error> {
+    Statement::new(connection, "UPDATE runs SET state = 'interrupted', ended = updated, reasons =")
+        .with_line("reasons", INTERRUPTED)
+        .sql("WHERE id IN (SELECT id FROM runs WHERE state = 'running' AND")
+        .sql(column)
+        .sql("IN")
+        .list(values)
+        .locking()
+        .sql(")")
+        .run()
+        .await
+        .map(drop)
+}
+
+/// Up to two IDs that start or end with `part`, which has only hex digits and hyphens.
+pub(crate) async fn ids_like(
+    connection: &mut AnyConnection,
+    part: &str,
+) -> Result<Vec<String>, Error> {
+    let select = Statement::new(connection, "SELECT id FROM runs WHERE id LIKE")
+        .value(Value::text(&format!("{part}%")))
+        .sql("OR id LIKE")
+        .value(Value::text(&format!("%{part}")))
+        .sql("LIMIT 2");
+    select.run().await?.iter().map(|row| row.text("id")).collect()
+}
+
+#[derive(Default)]
+pub(crate) struct Filter<'a> {
+    pub(crate) id: Option<&'a str>,
+    pub(crate) kind: Option<&'a str>,
+    pub(crate) before_id: Option<&'a str>,
+}
+
+/// Newest first.
+pub(crate) async fn read(
+    connection: &mut AnyConnection,
+    filter: Filter<'_>,
+    limit: u32,
+) -> Result<Vec<Run>, Error> {
+    let mut select = Statement::new(connection, "SELECT id, kind, state, verdict,")
+        .sql("CAST(reasons AS TEXT) AS reasons, CAST(notes AS TEXT) AS notes,")
+        .time_column("started")
+        .sql(",")
+        .time_column("ended")
+        .sql(", unrecorded_events FROM runs WHERE TRUE");
+    let Filter { id, kind, before_id } = filter;
+    for (condition, value) in [("AND id =", id), ("AND kind =", kind), ("AND id <", before_id)] {
+        if let Some(value) = value {
+            select = select.sql(condition).value(Value::text(value));
+        }
+    }
+    let rows = select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit)).run().await?;
+    let mut runs = rows.iter().map(run).collect::<Result<Vec<_>, _>>()?;
+    if !runs.is_empty() {
+        mt::add_details(connection, &mut runs).await?;
+    }
+    Ok(runs)
+}
+
+fn run(row: &Columns) -> Result<Run, Error> {
+    Ok(Run {
+        id: row.text("id")?,
+        kind: row.text("kind")?,
+        state: row.named("state", STATES)?,
+        verdict: row.named("verdict", VERDICTS)?,
+        reasons: row.lines("reasons")?,
+        notes: row.lines("notes")?,
+        started: row.time("started")?,
+        ended: row.time("ended")?,
+        unrecorded_events: row.number("unrecorded_events")?,
+        detail: None,
+    })
+}
