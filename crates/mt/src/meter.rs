@@ -1,0 +1,133 @@
+//! All that is counted and timed in one test, in either role.
+
+use std::time::Duration;
+
+use ss7lab_types::Time;
+
+use crate::generator::Generator;
+use crate::ledger::Ledger;
+use crate::{Counts, Report};
+
+const FAULTS_A_SECOND: u32 = 100;
+
+#[derive(Debug, Default)]
+pub(crate) struct Meter {
+    /// Absent at the turnaround, and until the test is accepted.
+    pub(crate) generator: Option<Box<Generator>>,
+    pub(crate) ledger: Ledger,
+    pub(crate) received: u64,
+    pub(crate) turned_around: u64,
+    pub(crate) undelivered: u64,
+    pub(crate) unread: u64,
+    pub(crate) discarded: u64,
+    pub(crate) congestion_indications: u64,
+    pub(crate) started: Option<Time>,
+    corrupted: u64,
+    stopped: Option<Time>,
+    held_since: Option<Time>,
+    held: Duration,
+    unreported_faults: u64,
+    faults_this_second: u32,
+    congestion_this_second: bool,
+}
+
+impl Meter {
+    /// Counts a TEST TRAFFIC message, which may be too short for a serial number, and returns
+    /// whether it is intact as far as this role can tell.
+    #[inline]
+    pub(crate) fn count_arrival(&mut self, now: Time, serial: Option<u32>, message: &[u8]) -> bool {
+        let (whole_serial, intact) = match (&mut self.generator, serial) {
+            (Some(generator), Some(serial)) => {
+                let sent = generator.serial_sent(serial);
+                (sent, sent.is_some() && generator.verify(now, serial, message))
+            }
+            (None, Some(serial)) => {
+                let ahead = serial.wrapping_sub(self.ledger.highest as u32) as i32;
+                let nearest = self.ledger.highest.checked_add_signed(ahead.into());
+                let nearest = nearest.filter(|&serial| serial > 0);
+                (nearest, nearest.is_some())
+            }
+            (_, None) => (None, false),
+        };
+        if let Some(serial) = whole_serial {
+            self.ledger.enter(serial);
+        }
+        self.received += 1;
+        self.corrupted += u64::from(!intact);
+        intact
+    }
+
+    /// Messages that the generator sent and has no account of.
+    pub(crate) fn outstanding(&self) -> u64 {
+        self.generator.as_ref().map_or(0, |generator| self.missing_up_to(generator.generated))
+    }
+
+    fn missing_up_to(&self, serial: u64) -> u64 {
+        let withdrawn = if self.generator.is_some() { self.undelivered } else { 0 };
+        (serial - self.ledger.first_copies).saturating_sub(withdrawn + self.unread)
+    }
+
+    pub(crate) fn hold(&mut self, now: Time) {
+        self.held_since.get_or_insert(now);
+    }
+
+    pub(crate) fn release_hold(&mut self, now: Time) {
+        self.held += self.held_since.take().map_or(Duration::ZERO, |since| now - since);
+    }
+
+    pub(crate) fn is_held(&self) -> bool {
+        self.held_since.is_some()
+    }
+
+    /// The test proper is over, though messages may still come.
+    pub(crate) fn stop(&mut self, now: Time) {
+        self.release_hold(now);
+        self.stopped.get_or_insert(now);
+    }
+
+    pub(crate) fn may_report_fault(&mut self) -> bool {
+        let allowed = self.faults_this_second < FAULTS_A_SECOND;
+        self.faults_this_second += u32::from(allowed);
+        self.unreported_faults += u64::from(!allowed);
+        allowed
+    }
+
+    pub(crate) fn may_report_congestion(&mut self) -> bool {
+        !std::mem::replace(&mut self.congestion_this_second, true)
+    }
+
+    /// Before the end, a message after the highest that came may still be on its way.
+    pub(crate) fn report(&mut self, now: Time, is_last: bool) -> Report {
+        (self.faults_this_second, self.congestion_this_second) = (0, false);
+        let (delay, recent_delay) =
+            self.generator.as_mut().map_or((None, None), |generator| generator.take_delays());
+        let (offered, missed) = match &self.generator {
+            Some(generator) => (generator.generated, generator.pacer.missed()),
+            None => (self.turned_around, 0),
+        };
+        let knows_the_last = is_last && self.generator.is_some();
+        let counts = Counts {
+            sent: offered.saturating_sub(self.undelivered),
+            received: self.received,
+            lost: self.missing_up_to(if knows_the_last { offered } else { self.ledger.highest }),
+            duplicated: self.ledger.duplicated,
+            missequenced: self.ledger.missequenced,
+            corrupted: self.corrupted,
+            unsent: missed + self.undelivered,
+            unread: self.unread,
+        };
+        Report {
+            counts,
+            delay,
+            recent_delay,
+            elapsed: self
+                .started
+                .map_or(Duration::ZERO, |start| self.stopped.unwrap_or(now) - start),
+            held: self.held + self.held_since.map_or(Duration::ZERO, |since| now - since),
+            congestion_indications: self.congestion_indications,
+            unreported_faults: self.unreported_faults,
+            discarded: self.discarded,
+            approximate: self.ledger.approximate,
+        }
+    }
+}
