@@ -29,7 +29,17 @@ impl Protocol {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct M3ua {
     pub role: Role,
+    /// IPSP only: each direction is opened by an exchange of its own.
+    pub double_exchange: bool,
+    pub traffic_mode: Option<TrafficMode>,
+    /// In double exchange, that of the traffic which this end receives.
     pub routing_context: Option<u32>,
+    /// Double exchange only: the context of the traffic which this end sends.
+    pub peer_routing_context: Option<u32>,
+    /// Whether this end gets its routing context by registering its point code.
+    pub register: bool,
+    pub network_appearance: Option<u32>,
+    pub asp_identifier: Option<u32>,
     /// T(beat), or `None` to send no heartbeats.
     pub heartbeat: Option<Duration>,
 }
@@ -38,6 +48,15 @@ pub struct M3ua {
 pub enum Role {
     Asp,
     Sg,
+    /// A peer of the adjacent point. Neither end tells or asks the other about destinations.
+    Ipsp,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TrafficMode {
+    Override,
+    Loadshare,
+    Broadcast,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,1 +1,14 @@
-//! Internal to ss7lab: TCP and SCTP associations.
+//! Associations over TCP and kernel SCTP. Internal to ss7lab.
+//!
+//! A link either calls [`connect`], or takes a [`Seat`] at a [`Listener`] that links can share.
+
+mod association;
+mod listener;
+mod sctp;
+mod socket;
+#[cfg(test)]
+mod tests;
+
+pub use association::{Arrival, Association, Outgoing};
+pub use listener::{Caller, Listener, Seat};
+pub use socket::{allow_many_sockets, check_local, connect};

@@ -112,6 +112,39 @@ fn the_links_of_a_set_must_agree() {
 }
 
 #[test]
+fn m3ua_keys_are_read() {
+    let keys = "'ipsp', exchange = 'double', peer_routing_context = 20, traffic_mode = 'load-share', \
+        network_appearance = 5, asp_identifier = 6, heartbeat = 'off'";
+    let expected = M3ua {
+        role: Role::Ipsp,
+        double_exchange: true,
+        traffic_mode: Some(TrafficMode::Loadshare),
+        routing_context: Some(10),
+        peer_routing_context: Some(20),
+        register: false,
+        network_appearance: Some(5),
+        asp_identifier: Some(6),
+        heartbeat: None,
+    };
+    let lab = parse(&LAB.replace("\"asp\"", keys));
+    assert_eq!(lab.points[0].linksets[0].links[0].protocol, Protocol::M3ua(expected));
+}
+
+#[test]
+fn an_m3ua_key_that_would_have_no_effect_is_refused() {
+    for (keys, expected) in [
+        ("'asp', exchange = 'single'", "exchange: this key goes with role = \"ipsp\""),
+        ("'ipsp', peer_routing_context = 1", "peer_routing_context: this key goes with exchange"),
+        ("'sg', asp_identifier = 1", "asp_identifier: this key goes with role = \"asp\" or"),
+        ("'sg', register = true", "register: this key goes with role = \"asp\" or"),
+        ("'asp', register = true", "routing_context: this key goes with register = false"),
+    ] {
+        let expected = format!("9: points.a.linksets.stp.links[0].{expected}");
+        assert_refused(&LAB.replace("\"asp\"", keys), &expected);
+    }
+}
+
+#[test]
 fn a_file_as_people_save_it_reads_like_a_clean_one() {
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
     let typed = LAB.replace("adjacent = 7", "Adjacent =\u{a0}' 7 '").replace("\"asp\"", "' ASP'");

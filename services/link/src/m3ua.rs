@@ -1,0 +1,247 @@
+//! The driver of an M3UA link set.
+
+mod config;
+mod notice;
+
+use std::fmt::Display;
+use std::future::poll_fn;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use ss7lab_m3ua::{Counts, Event, LinkSet, PPID, ReturnCause, Stage, Status, first_message};
+use ss7lab_proto::link::v1::LinkState;
+use ss7lab_proto::link::v1::returned::Cause;
+use ss7lab_runtime::{Alarm, now};
+use ss7lab_transport::{Arrival, Outgoing};
+use ss7lab_types::{Time, Units};
+
+pub(crate) use self::config::machine;
+use crate::connection::{Change, Connection};
+use crate::port::{Input, Port, relief};
+
+/// How long a stop waits for the peers' acknowledgements.
+const STOP_LIMIT: Duration = Duration::from_millis(500);
+/// A turn stops taking input after this many octets, and goes on to write them.
+const TURN_SIZE: usize = 256 << 10;
+/// What any input counts for, so that a turn takes no more than 32.
+const INPUT_SIZE: usize = TURN_SIZE / 32;
+
+pub(crate) struct Driver {
+    set: LinkSet,
+    port: Port,
+    connections: Vec<Connection>,
+    stop_by: Option<Time>,
+}
+
+impl Driver {
+    pub(crate) fn new(set: LinkSet, port: Port, connections: Vec<Connection>) -> Self {
+        let mut driver = Self { set, port, connections, stop_by: None };
+        for link in driver.links() {
+            driver.publish(link, driver.set.status(link));
+        }
+        driver
+    }
+
+    fn links(&self) -> std::ops::Range<usize> {
+        0..self.connections.len()
+    }
+
+    pub(crate) async fn run(mut self) {
+        let mut alarm = Alarm::default();
+        while self.stop_by.is_none_or(|limit| !self.set.is_stopped() && now() < limit) {
+            let blockage = self.port.blockage();
+            let reading = blockage.is_none();
+            self.set.set_reading(now(), reading);
+            let deadline = self.set.deadline().into_iter().chain(self.stop_by).min();
+            tokio::select! {
+                biased;
+                () = poll_fn(|cx| self.turn(cx, reading, deadline)) => {}
+                () = alarm.until(deadline) => {}
+                () = relief(blockage.as_ref()) => {}
+            }
+        }
+        for link in self.links() {
+            self.lose(now(), link, "stopped");
+        }
+        self.report(now());
+    }
+
+    /// At most one read and one write for each link. Ready if anything happened.
+    fn turn(&mut self, cx: &mut Context<'_>, reading: bool, deadline: Option<Time>) -> Poll<()> {
+        // Other link sets may have filled the way to level 3 while this one waited.
+        if reading && self.port.blockage().is_some() {
+            return Poll::Ready(());
+        }
+        let now = now();
+        let mut progress = self.take_input(cx, now);
+        for link in self.links() {
+            progress |= self.stop_by.is_none() && self.connect(cx, now, link);
+            progress |= reading && self.read(cx, now, link);
+        }
+        // After reading, so that a peer is not found silent while its octets wait for us.
+        if deadline.is_some_and(|deadline| deadline <= now) {
+            self.set.handle_deadline(now);
+            progress = true;
+        }
+        for link in self.links() {
+            progress |= self.write(cx, now, link);
+        }
+        if !progress {
+            return Poll::Pending;
+        }
+        self.report(now);
+        Poll::Ready(())
+    }
+
+    fn take_input(&mut self, cx: &mut Context<'_>, now: Time) -> bool {
+        let mut taken = 0;
+        while taken < TURN_SIZE
+            && let Poll::Ready(input) = self.port.poll_input(cx)
+        {
+            taken += INPUT_SIZE;
+            match input {
+                Input::Units(link, packed) => {
+                    taken += packed.len();
+                    self.transmit(link, Units::new(&packed));
+                }
+                Input::Notice(link, notice) => match notice::from_api(&notice) {
+                    Ok(notice) => self.set.send_notice(link, &notice),
+                    Err(complaint) => self.port.reject(link, complaint),
+                },
+                Input::Attached(attached) => {
+                    self.set.set_attached(now, attached);
+                    // What follows from one stream's end must not reach the next stream.
+                    self.report(now);
+                }
+                Input::Stop => {
+                    self.stop_by = Some(now + STOP_LIMIT);
+                    self.set.stop(now);
+                }
+            }
+        }
+        taken > 0
+    }
+
+    fn transmit(&mut self, link: usize, mut units: Units<'_>) {
+        self.set.transmit(link, &mut units);
+        if !units.remainder().is_empty() {
+            self.port.reject(link, "its last unit is cut short");
+        }
+    }
+
+    fn connect(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
+        let Poll::Ready(change) = self.connections[link].poll_change(cx) else { return false };
+        match change {
+            Change::Offered(association) => {
+                self.lose(now, link, "the peer has connected again");
+                self.report(now);
+                self.connections[link].adopt(association);
+                self.set.connected(now, link);
+            }
+            Change::Setback => {
+                self.report(now);
+                self.publish(link, self.set.status(link));
+            }
+        }
+        true
+    }
+
+    fn read(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
+        let Some(association) = self.connections[link].association() else { return false };
+        let outcome = association.poll_receive(cx, |arrival| match arrival {
+            Arrival::Octets(octets) => self.set.receive_octets(now, link, octets),
+            Arrival::Message { stream, ppid, octets } => {
+                self.set.receive_message(now, link, stream, ppid, octets);
+            }
+            Arrival::Restart => self.set.restarted(now, link),
+        });
+        if let Poll::Ready(Err(error)) = &outcome {
+            self.lose(now, link, error);
+        }
+        outcome.is_ready()
+    }
+
+    fn write(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
+        let output = self.set.output(link);
+        let association = self.connections[link].association();
+        let Some(association) = association.filter(|_| !output.is_empty()) else { return false };
+        let first = |octets: &[u8], streams| {
+            let (length, stream) = first_message(octets, streams);
+            Outgoing { length, stream, ppid: PPID }
+        };
+        match association.poll_send(cx, output, first) {
+            Poll::Ready(Ok(count)) => self.set.written(link, count),
+            Poll::Ready(Err(error)) => self.lose(now, link, error),
+            Poll::Pending => return false,
+        }
+        true
+    }
+
+    fn lose(&mut self, now: Time, link: usize, cause: impl Display) {
+        if self.connections[link].association().is_none() {
+            return;
+        }
+        match self.set.disconnected(now, link) {
+            Some(trouble) => {
+                self.connections[link].close(format!("{cause}; before that, {trouble}"))
+            }
+            None => self.connections[link].close(cause),
+        }
+    }
+
+    /// Passes on all that the set has to tell. Counts go first, so that none lags its indication.
+    fn report(&mut self, now: Time) {
+        while let Some((link, event)) = self.set.poll_event() {
+            self.count(link);
+            match event {
+                Event::Received(units) => self.port.received(link, units),
+                Event::Notice(notice) => self.port.notice(link, notice::to_api(&notice)),
+                Event::Status(status) => self.publish(link, status),
+                Event::Congested(congested) => self.port.congested(link, congested),
+                Event::Returned(cause, units) => self.port.returned(link, api_cause(cause), units),
+                Event::Trouble(trouble) => self.port.warn(link, trouble),
+                Event::Close(trouble) => self.lose(now, link, trouble),
+            }
+        }
+        self.links().for_each(|link| self.count(link));
+        self.port.flush();
+    }
+
+    fn count(&mut self, link: usize) {
+        let counts = self.set.take_counts(link);
+        if counts != Counts::default() {
+            self.port.count(link, |total| {
+                total.sent += counts.sent;
+                total.received += counts.received;
+                total.malformed += counts.malformed;
+                total.discarded += counts.discarded;
+            });
+        }
+    }
+
+    fn publish(&mut self, link: usize, status: Status) {
+        let connection = &mut self.connections[link];
+        let (state, reason) = match status {
+            Status::Up => {
+                connection.proved();
+                return self.port.set_status(link, LinkState::Up, String::new());
+            }
+            Status::Recovering(reason) => (LinkState::Recovering, reason),
+            Status::Down(reason) => (LinkState::Down, reason),
+        };
+        let reason = match reason.stage {
+            Stage::NoAssociation => connection.reason(self.set.role().peer()),
+            _ => reason.to_string(),
+        };
+        self.port.set_status(link, state, reason);
+    }
+}
+
+fn api_cause(cause: ReturnCause) -> Cause {
+    match cause {
+        ReturnCause::OutOfService => Cause::OutOfService,
+        ReturnCause::QueueFull => Cause::QueueFull,
+        ReturnCause::TooLong => Cause::TooLong,
+        ReturnCause::NotProtocolData => Cause::Unspecified,
+    }
+}

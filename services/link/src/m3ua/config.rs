@@ -1,0 +1,52 @@
+//! From the lab file to the protocol's configuration.
+
+use std::collections::HashSet;
+
+use ss7lab_lab::{self as lab, Link, Linkset, M3ua, Point, Protocol, Side};
+use ss7lab_m3ua::{Config, LinkConfig, LinkSet, Role, TrafficMode};
+use ss7lab_runtime::now;
+
+/// `shared` is any of the set's links, for the settings that they share.
+pub(crate) fn machine(point: &Point, set: &Linkset, shared: &M3ua) -> LinkSet {
+    let config = Config {
+        role: match shared.role {
+            lab::Role::Asp => Role::Asp,
+            lab::Role::Sg => Role::Sg,
+            lab::Role::Ipsp if shared.double_exchange => Role::IpspDouble,
+            lab::Role::Ipsp => Role::IpspSingle,
+        },
+        traffic_mode: shared.traffic_mode.map(|mode| match mode {
+            lab::TrafficMode::Override => TrafficMode::Override,
+            lab::TrafficMode::Loadshare => TrafficMode::Loadshare,
+            lab::TrafficMode::Broadcast => TrafficMode::Broadcast,
+        }),
+        own_pc: point.pc,
+        adjacent_pc: set.adjacent,
+        spare_context: spare_context(point, set),
+    };
+    let link_config = |(link, m3ua): (&Link, &M3ua)| LinkConfig {
+        routing_context: m3ua.routing_context,
+        peer_routing_context: m3ua.peer_routing_context,
+        network_appearance: m3ua.network_appearance,
+        asp_identifier: m3ua.asp_identifier,
+        register: m3ua.register,
+        heartbeat: m3ua.heartbeat,
+        follows: matches!(link.endpoint.side, Side::Listen { .. }),
+    };
+    LinkSet::new(now(), config, m3ua_links(set).map(link_config))
+}
+
+fn m3ua_links(set: &Linkset) -> impl Iterator<Item = (&Link, &M3ua)> {
+    set.links.iter().map(|link| match &link.protocol {
+        Protocol::M3ua(m3ua) => (link, m3ua),
+    })
+}
+
+/// A routing context that no other link set of the point has or can be given (RFC 4666 4.4.1).
+fn spare_context(point: &Point, set: &Linkset) -> u32 {
+    let links = point.linksets.iter().flat_map(m3ua_links);
+    let taken: HashSet<_> =
+        links.flat_map(|(_, link)| [link.routing_context, link.peer_routing_context]).collect();
+    let position = point.linksets.iter().take_while(|other| other.name != set.name).count();
+    (1..).filter(|&context| !taken.contains(&Some(context))).nth(position).unwrap_or_default()
+}

@@ -1,0 +1,238 @@
+//! A listening socket that links share, and the choice of a link for each caller.
+
+use std::collections::VecDeque;
+use std::io;
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use socket2::Socket;
+use ss7lab_lab::{Address, Transport};
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
+use tokio::sync::{Notify, mpsc};
+use tokio::time::{Instant, sleep, sleep_until};
+
+use crate::Association;
+use crate::socket::{bound_to_name, ip_address, register, resolve};
+
+const BACKLOG: i32 = 4096;
+/// A peer that closes and calls again can be here before its link has seen the close.
+const PATIENCE: Duration = Duration::from_millis(250);
+const MAX_WAITING: usize = 16;
+/// Callers can cause a report no more often than this.
+const REPORT_INTERVAL: Duration = Duration::from_secs(1);
+const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
+
+/// What a listener has for a link.
+#[derive(Debug)]
+pub enum Caller {
+    /// It takes the place of any association that the link has.
+    Admitted(Association),
+    /// Who was turned away, and why. It may be the peer that the link waits for.
+    Refused(String),
+}
+
+/// A link's place at a listener.
+#[derive(Debug)]
+pub struct Seat(mpsc::Receiver<Caller>);
+
+impl Seat {
+    /// Never ready once the listener has gone.
+    pub fn poll_caller(&mut self, cx: &mut Context<'_>) -> Poll<Caller> {
+        std::task::ready!(self.0.poll_recv(cx)).map_or(Poll::Pending, Poll::Ready)
+    }
+}
+
+/// Keeps a seat taken while its association lives.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    occupants: Arc<AtomicUsize>,
+    vacated: Arc<Notify>,
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        self.occupants.fetch_sub(1, Ordering::AcqRel);
+        self.vacated.notify_one();
+    }
+}
+
+/// How closely a link's `peer` describes a caller.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Anyone,
+    Host,
+    HostAndPort,
+}
+
+#[derive(Debug)]
+struct Place {
+    peer: Option<Address>,
+    occupants: Arc<AtomicUsize>,
+    link: mpsc::Sender<Caller>,
+}
+
+impl Place {
+    fn is_free(&self) -> bool {
+        self.occupants.load(Ordering::Acquire) == 0
+    }
+
+    async fn fit(&self, caller: SocketAddr) -> Option<Fit> {
+        let Some(peer) = &self.peer else { return Some(Fit::Anyone) };
+        let fit = match peer.port {
+            0 => Fit::Host,
+            port if port == caller.port() => Fit::HostAndPort,
+            _ => return None,
+        };
+        let is_caller = |ip: IpAddr| ip.is_unspecified() || ip.to_canonical() == caller.ip();
+        let same_host = match peer.host.parse() {
+            Ok(ip) => is_caller(ip),
+            Err(_) => resolve(peer).await.ok()?.iter().any(|address| is_caller(address.ip())),
+        };
+        same_host.then_some(fit)
+    }
+}
+
+/// A caller whose places are all taken.
+#[derive(Debug)]
+struct Waiting {
+    association: Association,
+    places: Vec<usize>,
+    until: Instant,
+}
+
+#[derive(Debug)]
+pub struct Listener {
+    socket: AsyncFd<Socket>,
+    transport: Transport,
+    address: SocketAddr,
+    places: Vec<Place>,
+    waiting: VecDeque<Waiting>,
+    vacated: Arc<Notify>,
+    quiet_until: Instant,
+}
+
+impl Listener {
+    pub async fn bind(transport: Transport, local: &Address) -> io::Result<Self> {
+        let socket = bound_to_name(transport, local).await?;
+        socket.listen(BACKLOG)?;
+        Ok(Self {
+            address: ip_address(&socket.local_addr()?)?,
+            socket: register(socket)?,
+            transport,
+            places: Vec::new(),
+            waiting: VecDeque::new(),
+            vacated: Arc::default(),
+            quiet_until: Instant::now(),
+        })
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// A place for the caller that `peer` describes, where port 0 is any port; or for anyone.
+    ///
+    /// A caller goes to a free place among those that describe it most closely. If it is named by
+    /// just one, it takes that place even from an association that still seems alive.
+    pub fn seat(&mut self, peer: Option<Address>) -> Seat {
+        let (link, callers) = mpsc::channel(8);
+        self.places.push(Place { peer, occupants: Arc::default(), link });
+        Seat(callers)
+    }
+
+    /// Admits callers until it is dropped.
+    pub async fn run(mut self) {
+        loop {
+            let until = self.waiting.front().map(|waiting| waiting.until);
+            tokio::select! {
+                accepted = self.accept() => match accepted {
+                    Ok(Some(association)) => self.admit(association).await,
+                    Ok(None) => {}
+                    Err(error) => {
+                        self.report(format!("cannot accept a caller: {error}"));
+                        sleep(PAUSE_AFTER_ERROR).await;
+                    }
+                },
+                () = self.vacated.notified(), if until.is_some() => self.seat_waiting(),
+                () = sleep_until(until.unwrap_or(self.quiet_until)), if until.is_some() => {
+                    self.seat_waiting();
+                }
+            }
+        }
+    }
+
+    /// `None` for a caller that has gone again.
+    async fn accept(&self) -> io::Result<Option<Association>> {
+        let accept = |socket: &Socket| socket.accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
+        let accepted = self.socket.async_io(Interest::READABLE, accept).await;
+        match accepted.and_then(|(socket, _)| Association::new(register(socket)?, self.transport)) {
+            Err(error) if has_gone(&error) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    async fn admit(&mut self, association: Association) {
+        let caller = association.peer();
+        let mut fits = Vec::new();
+        for (index, place) in self.places.iter().enumerate() {
+            fits.extend(place.fit(caller).await.map(|fit| (fit, index)));
+        }
+        let best = fits.iter().map(|&(fit, _)| fit).max();
+        let closest = fits.into_iter().filter(|&(fit, _)| Some(fit) == best);
+        let places: Vec<_> = closest.map(|(_, index)| index).collect();
+        match (best, &places[..]) {
+            (None, _) => self.report(format!("refused {caller}, which is no link's `peer`")),
+            (Some(Fit::Host | Fit::HostAndPort), &[only]) => self.hand_over(only, association),
+            _ => {
+                let until = Instant::now() + PATIENCE;
+                self.waiting.push_back(Waiting { association, places, until });
+                self.seat_waiting();
+            }
+        }
+    }
+
+    fn seat_waiting(&mut self) {
+        for waiting in std::mem::take(&mut self.waiting) {
+            if let Some(&free) = waiting.places.iter().find(|&&place| self.places[place].is_free())
+            {
+                self.hand_over(free, waiting.association);
+            } else if waiting.until > Instant::now() && self.waiting.len() < MAX_WAITING {
+                self.waiting.push_back(waiting);
+            } else {
+                let caller = waiting.association.peer();
+                self.report(format!("refused {caller}, as every link that fits it is connected"));
+            }
+        }
+    }
+
+    fn hand_over(&mut self, place: usize, mut association: Association) {
+        let Place { occupants, link, .. } = &self.places[place];
+        let caller = association.peer();
+        occupants.fetch_add(1, Ordering::AcqRel);
+        association.claim =
+            Some(Claim { occupants: occupants.clone(), vacated: self.vacated.clone() });
+        if link.try_send(Caller::Admitted(association)).is_err() {
+            self.report(format!("refused {caller}, as its link is not taking calls"));
+        }
+    }
+
+    fn report(&mut self, refusal: String) {
+        if Instant::now() < self.quiet_until {
+            return;
+        }
+        self.quiet_until = Instant::now() + REPORT_INTERVAL;
+        tracing::warn!("{}://{}: {refusal}", self.transport.scheme(), self.address);
+        for place in self.places.iter().filter(|place| place.is_free()) {
+            let _ = place.link.try_send(Caller::Refused(refusal.clone()));
+        }
+    }
+}
+
+/// SCTP says EINVAL of a socket whose association has ended.
+fn has_gone(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::ECONNABORTED | libc::ENOTCONN | libc::EINVAL))
+}
