@@ -1,0 +1,63 @@
+//! MT round trips between two of our points, each one checked by the generator.
+
+use std::process::Command;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::client::retry;
+use crate::report::Measurement;
+use crate::servers::Servers;
+use crate::{Load, Result};
+
+/// Messages a second. It cannot be reached, so the window sets the pace.
+const RATE: u64 = 10_000_000;
+
+pub(crate) fn lab(port: u16) -> String {
+    format!(
+        "[points.a]
+        pc = 1
+        [points.a.linksets.b]
+        adjacent = 2
+        links = [{{ protocol = 'm3ua', role = 'asp', connect = 'tcp://127.0.0.1:{port}' }}]
+        [points.b]
+        pc = 2
+        turnaround = {{ accept_from = [1] }}
+        [points.b.linksets.a]
+        adjacent = 1
+        links = [{{ protocol = 'm3ua', role = 'sg', listen = 'tcp://127.0.0.1:{port}' }}]"
+    )
+}
+
+pub(crate) fn measure(
+    servers: &Servers,
+    ss7lab: impl Fn() -> Command,
+    load: Load,
+) -> Result<Measurement> {
+    retry(|| {
+        let status = report(ss7lab().arg("status"))?;
+        let up = |point: usize| status["points"][point]["available"] == true;
+        if up(0) && up(1) { Ok(()) } else { Err(format!("the link is down: {status}").into()) }
+    })?;
+    let (seconds, Load { octets, in_flight, .. }) = (load.duration.as_secs().max(1), load);
+    let test = format!(
+        "mt run --from a --to 2 --rate {RATE} --length {octets} --duration {seconds} \
+         --window {in_flight}"
+    );
+    Measurement::take(servers, || {
+        let run = report(ss7lab().args(test.split_whitespace()))?;
+        let sound = run["state"] == "finished" && run["verdict"] != "fail";
+        match run["received"].as_u64() {
+            Some(received @ 1..) if sound && run["sent"] == received => {
+                Ok((received, Duration::from_secs(seconds)))
+            }
+            _ => Err(format!("the test went wrong: {run}").into()),
+        }
+    })
+}
+
+fn report(command: &mut Command) -> Result<Value> {
+    let output = command.arg("--json").output()?;
+    let report = serde_json::from_slice(&output.stdout);
+    report.map_err(|_| String::from_utf8_lossy(&output.stderr).into())
+}

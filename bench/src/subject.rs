@@ -1,0 +1,127 @@
+//! What is measured, and how each is started.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::client::Client;
+use crate::m3ua::{A, B};
+use crate::report::Measurement;
+use crate::servers::{Servers, free_ports};
+use crate::{Load, Result, mt};
+
+const OSMO_STP_CONFIGURATION: &str = include_str!("../../e2e/harness/osmo-stp.cfg");
+
+/// Each has the path of its program.
+pub(crate) enum Subject {
+    PlainRelay,
+    OsmoStp(PathBuf),
+    Up(PathBuf),
+    Serve(PathBuf),
+    Mt(PathBuf),
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::PlainRelay => "plain relay",
+            Self::OsmoStp(_) => "osmo-stp",
+            Self::Up(_) => "ss7lab up",
+            Self::Serve(_) => "ss7lab serve",
+            Self::Mt(_) => "MT round trips",
+        })
+    }
+}
+
+/// Where a relay listens, and the source ports by which it knows the client's two ASPs.
+pub(crate) struct Ports {
+    pub(crate) stp: u16,
+    pub(crate) a: u16,
+    pub(crate) b: u16,
+    others: [u16; 5],
+}
+
+impl Subject {
+    /// Starts the subject afresh, so that its peak memory is this measurement's own.
+    pub(crate) fn measure(&self, load: Load) -> Result<Measurement> {
+        let mut servers = Servers::new()?;
+        let measured = self.measure_on(&mut servers, load);
+        measured.map_err(|error| format!("{error}\n{}", servers.log()).into())
+    }
+
+    fn measure_on(&self, servers: &mut Servers, load: Load) -> Result<Measurement> {
+        let [stp, a, b, others @ ..] = free_ports::<8>()?;
+        let ports = Ports { stp, a, b, others };
+        match self {
+            Self::PlainRelay => {
+                let mut this = Command::new(std::env::current_exe()?);
+                servers.start(this.args(["--plain-relay", &stp.to_string()]))?;
+            }
+            Self::OsmoStp(program) => osmo_stp(servers, program, &ports)?,
+            Self::Up(binary) => up(servers, binary, others[0], &stp_lab(&ports))?,
+            Self::Serve(binary) => serve(servers, binary, &ports)?,
+            Self::Mt(binary) => {
+                up(servers, binary, others[0], &mt::lab(stp))?;
+                return mt::measure(servers, || servers.ss7lab(binary, others[0]), load);
+            }
+        }
+        let mut client = Client::connect(&ports, !matches!(self, Self::PlainRelay), load)?;
+        client.relay(load.duration / 10)?;
+        Measurement::take(servers, || client.relay(load.duration))
+    }
+}
+
+fn osmo_stp(servers: &mut Servers, program: &Path, ports: &Ports) -> Result<()> {
+    let values: [(&str, &dyn fmt::Display); 9] = [
+        ("vty_port", &ports.others[0]),
+        ("stp_port", &ports.stp),
+        ("a_port", &ports.a),
+        ("b_port", &ports.b),
+        ("transport", &"tcp"),
+        ("network", &"international"),
+        ("stp_pc", &"0.0.7"),
+        ("a_pc", &format!("0.0.{}", A.pc)),
+        ("b_pc", &format!("0.0.{}", B.pc)),
+    ];
+    let text = values.iter().fold(OSMO_STP_CONFIGURATION.to_owned(), |text, (name, value)| {
+        text.replace(&format!("${{{name}}}"), &value.to_string())
+    });
+    let file = servers.write("osmo-stp.cfg", &text)?;
+    servers.start(Command::new(program).arg("-c").arg(file))
+}
+
+fn up(servers: &mut Servers, binary: &Path, api: u16, lab: &str) -> Result<()> {
+    let lab = servers.write("lab.toml", lab)?;
+    servers.start(servers.ss7lab(binary, api).arg("up").arg(lab))
+}
+
+fn serve(servers: &mut Servers, binary: &Path, ports: &Ports) -> Result<()> {
+    let services = ["omap", "link", "network", "tester", "results"];
+    let mut lab = stp_lab(ports) + "[services]\n";
+    for (service, port) in services.iter().zip(ports.others).skip(1) {
+        lab += &format!("{service} = '127.0.0.1:{port}'\n");
+    }
+    let lab = servers.write("lab.toml", &lab)?;
+    services.into_iter().try_for_each(|service| {
+        let mut command = servers.ss7lab(binary, ports.others[0]);
+        servers.start(command.args(["serve", service, "--lab"]).arg(&lab))
+    })
+}
+
+fn stp_lab(ports: &Ports) -> String {
+    let mut lab = "[points.stp]\npc = 7\nstp = true\n".to_owned();
+    for (name, asp, port) in [("a", A, ports.a), ("b", B, ports.b)] {
+        lab += &format!(
+            "[points.stp.linksets.{name}]
+            adjacent = {}
+            [[points.stp.linksets.{name}.links]]
+            protocol = 'm3ua'
+            role = 'sg'
+            listen = 'tcp://127.0.0.1:{}'
+            peer = '127.0.0.1:{port}'
+            routing_context = {}\n",
+            asp.pc, ports.stp, asp.context
+        );
+    }
+    lab
+}

@@ -1,0 +1,22 @@
+"""Waiting for a condition."""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+PATIENCE = 20.0
+"""Seconds before a test gives up on something that should happen at once."""
+
+
+def until(condition: Callable[[], T | None], what: str, timeout: float = PATIENCE) -> T:
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + timeout
+    pause = 0.01
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {timeout} s for {what}")
+        time.sleep(pause)
+        pause = min(pause * 2, 0.1)
+    return value

@@ -1,0 +1,120 @@
+from contextlib import ExitStack, closing
+
+import pytest
+
+from harness import guest, peer
+from harness import postgres as postgres_server
+from harness.api import Api
+from harness.labs import CONTEXT_A, CONTEXT_B, A, B, Wiring
+from harness.process import Processes
+from harness.product import Ss7lab
+
+
+def pytest_collection_modifyitems(config, items):
+    """Where the host has no SCTP, test_guest_kernel.py runs those tests in a guest."""
+    if not guest.host_has_sctp():
+        elsewhere = [item for item in items if item.get_closest_marker("sctp")]
+        items[:] = [item for item in items if item not in elsewhere]
+        config.hook.pytest_deselected(items=elsewhere)
+
+
+@pytest.fixture
+def processes(tmp_path):
+    processes = Processes(tmp_path)
+    yield processes
+    processes.close()
+    for process in processes.started:
+        print(process.report())  # pytest shows it if the test has failed.
+    assert not [process.report() for process in processes.started if "panicked" in process.stderr]
+
+
+@pytest.fixture
+def keep():
+    """Closes a thing at the end of the test."""
+    with ExitStack() as stack:
+        yield lambda thing: stack.enter_context(closing(thing))
+
+
+@pytest.fixture
+def ss7lab(processes):
+    return Ss7lab(processes)
+
+
+@pytest.fixture
+def api(ss7lab, keep):
+    return keep(Api(ss7lab.port))
+
+
+@pytest.fixture
+def wiring():
+    return Wiring()
+
+
+@pytest.fixture
+def lab(ss7lab, wiring):
+    """The process of a lab with points a and b and their STP, ready for traffic."""
+    process = ss7lab.up(wiring.whole())
+    ss7lab.await_both_ways()
+    return process
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with postgres_server.server() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def either_database(request, ss7lab):
+    if request.param == "postgres":
+        ss7lab.db = request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture
+def next_gateway(wiring, keep):
+    """Takes point a's next connection, as a scripted SG that has not yet said anything."""
+    listener = keep(peer.listen(wiring.stp_port))
+    return lambda: keep(peer.Peer(listener.accept()[0], CONTEXT_A))
+
+
+@pytest.fixture
+def gateway_for(ss7lab, next_gateway):
+    """Starts a lab that has point a. Gives its scripted SG, through which point 2 is available."""
+
+    def start(lab):
+        ss7lab.up(lab)
+        gateway = next_gateway()
+        gateway.allow_activation()
+        ss7lab.await_route("a", B)
+        return gateway
+
+    return start
+
+
+@pytest.fixture
+def gateway(gateway_for, wiring):
+    return gateway_for(wiring.a(f"turnaround = {{ accept_from = [{B}] }}"))
+
+
+@pytest.fixture
+def connect_asp(ss7lab, wiring, keep):
+    """Starts a lab that is only the STP. Connects a scripted ASP for point 1 or 2."""
+    ss7lab.up(wiring.stp())
+    ends = {A: (wiring.a_port, CONTEXT_A), B: (wiring.b_port, CONTEXT_B)}
+
+    def connect(pc):
+        port, context = ends[pc]
+        return keep(peer.Peer(peer.connect(wiring.stp_port, port), context))
+
+    return connect
+
+
+@pytest.fixture
+def asps(ss7lab, connect_asp):
+    """Active scripted ASPs for points 1 and 2 of our STP."""
+    both = connect_asp(A), connect_asp(B)
+    for asp in both:
+        asp.activate()
+    for pc in (A, B):
+        ss7lab.await_route("stp", pc)
+    return both
