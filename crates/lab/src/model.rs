@@ -19,6 +19,15 @@ impl Lab {
     pub fn point(&self, name: &str) -> Option<&Point> {
         self.points.iter().find(|point| point.name == name)
     }
+
+    /// The address of the service that hosts a point, or of the lab's own. `None` if it would be
+    /// counted from the API's port and there is no such port.
+    pub fn locate(&self, service: Service, point: Option<&str>, api: &Address) -> Option<Address> {
+        let of_point = point.and_then(|name| self.point(name)?.services.get(&service));
+        of_point.or(self.services.get(&service)).cloned().or_else(|| {
+            Some(Address { host: api.host.clone(), port: api.port.checked_add(service as u16)? })
+        })
+    }
 }
 
 pub type Placement = BTreeMap<Service, Address>;

@@ -23,6 +23,7 @@ pub(crate) struct Meter {
     pub(crate) congestion_indications: u64,
     pub(crate) started: Option<Time>,
     corrupted: u64,
+    written_off_to: u64,
     stopped: Option<Time>,
     held_since: Option<Time>,
     held: Duration,
@@ -60,6 +61,14 @@ impl Meter {
     /// Messages that the generator sent and has no account of.
     pub(crate) fn outstanding(&self) -> u64 {
         self.generator.as_ref().map_or(0, |generator| self.missing_up_to(generator.generated))
+    }
+
+    /// Takes the messages after the highest that came back out of the account.
+    pub(crate) fn write_off(&mut self) {
+        let generated = self.generator.as_ref().map_or(0, |generator| generator.generated);
+        let on_their_way = generated.saturating_sub(self.ledger.highest.max(self.written_off_to));
+        self.unread += on_their_way.min(self.outstanding());
+        self.written_off_to = generated;
     }
 
     fn missing_up_to(&self, serial: u64) -> u64 {

@@ -192,6 +192,13 @@ impl Tester {
             entry.test.meter.unread += count;
         }
     }
+
+    /// Our own point failed, so the network cannot be blamed for what was on its way.
+    pub fn write_off(&mut self, peer: PointCode) {
+        if let Some(entry) = self.tests.get_mut(&peer) {
+            entry.test.meter.write_off();
+        }
+    }
 }
 
 /// Time. `may_generate` is false while MTP can take no more traffic.

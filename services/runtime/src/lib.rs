@@ -4,19 +4,27 @@
 //! [`Context`], reaches other services only through the [`Mesh`], and returns its gRPC API.
 
 mod backoff;
+mod callers;
 mod clock;
 mod context;
+mod handle;
 mod mesh;
 mod outlet;
 mod recorder;
 mod server;
 mod text;
+mod upstream;
+mod user_part;
 
 pub use backoff::Backoff;
+pub use callers::Callers;
 pub use clock::{Alarm, now, timestamp};
 pub use context::Context;
+pub use handle::{Handle, Inbox};
 pub use mesh::{Channel, Mesh};
 pub use outlet::{Outlet, Requests, Responses};
-pub use recorder::Recorder;
+pub use recorder::{Recorder, new_run};
 pub use server::Server;
 pub use text::{counted, printable, root_cause};
+pub use upstream::{Upstream, UpstreamEvent};
+pub use user_part::UserPart;

@@ -108,6 +108,10 @@ impl<T: prost::Message + 'static> Outlet<T> {
         }
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.sender.is_closed()
+    }
+
     /// Waits until the stream has ended. Safe to cancel.
     pub async fn closed(&self) {
         self.sender.closed().await;

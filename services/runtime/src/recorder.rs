@@ -6,7 +6,10 @@ use std::time::Duration;
 
 use ss7lab_lab::Service;
 use ss7lab_proto::results::v1::results_service_client::ResultsServiceClient;
-use ss7lab_proto::results::v1::{Event, RecordRequest, RecordResponse, Run, RunState, Sample};
+use ss7lab_proto::results::v1::run::Detail;
+use ss7lab_proto::results::v1::{
+    Event, RecordRequest, RecordResponse, Run, RunState, Sample, Verdict,
+};
 use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
 use tonic::{Code, Status, Streaming};
@@ -18,6 +21,19 @@ const MAX_EVENTS: u32 = 1000;
 const MAX_WAITING_SAMPLES: usize = 3600;
 /// How long a caller waits for a start or an end to be committed.
 const PATIENCE: Duration = Duration::from_secs(5);
+
+/// A run that starts now.
+pub fn new_run(kind: &str, detail: Detail) -> Run {
+    Run {
+        id: uuid::Uuid::now_v7().to_string(),
+        kind: kind.into(),
+        state: RunState::Running.into(),
+        verdict: Verdict::Inconclusive.into(),
+        started: Some(timestamp()),
+        detail: Some(detail),
+        ..Run::default()
+    }
+}
 
 /// The handle of a run that is stored. Nothing but `start` and `finish` waits for the database.
 pub struct Recorder {

@@ -95,6 +95,15 @@ fn our_own_points_discards_are_reported_apart() {
 }
 
 #[test]
+fn what_was_on_its_way_when_our_own_point_failed_is_not_lost() {
+    let (mut rig, traffic) = sent(10, 40);
+    traffic[1..6].iter().for_each(|message| rig.receive(message));
+    (0..2).for_each(|_| rig.tester.write_off(PEER));
+    let counts = rig.finish().counts;
+    assert_eq!((counts.lost, counts.unread), (1, 4));
+}
+
+#[test]
 fn the_turnaround_counts_what_it_can_see() {
     let mut rig = Rig::new();
     rig.pdu(Pdu::Request { congestion: CongestionResponse::Terminate, duration_seconds: 10 });

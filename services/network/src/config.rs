@@ -1,0 +1,30 @@
+//! From a point of the lab file to level 3's configuration.
+
+use ss7lab_lab::{Linkset, Point, Protocol, Role};
+use ss7lab_mtp3::{Config, LinksetConfig, LinksetKind, RouteConfig};
+
+pub(crate) fn of(point: &Point) -> Config {
+    let routes = point.routes.iter();
+    Config {
+        pc: point.pc,
+        variant: point.variant,
+        network_indicator: point.network_indicator,
+        stp: point.stp,
+        linksets: point.linksets.iter().map(linkset).collect(),
+        routes: routes
+            .map(|route| RouteConfig { to: route.to, via: route.via, priority: route.priority })
+            .collect(),
+    }
+}
+
+fn linkset(linkset: &Linkset) -> LinksetConfig {
+    let kind = match &linkset.links[0].protocol {
+        Protocol::M3ua(m3ua) => match m3ua.role {
+            Role::Asp => LinksetKind::M3uaAsp,
+            Role::Sg => LinksetKind::M3uaSg,
+            Role::Ipsp => LinksetKind::M3uaIpsp,
+        },
+    };
+    let (name, adjacent) = (linkset.name.clone(), linkset.adjacent);
+    LinksetConfig { name, adjacent, kind, links: linkset.links.len() }
+}

@@ -1,0 +1,204 @@
+//! Follows one test from its request to its verdict, and keeps its run up to date.
+
+use std::time::Duration;
+
+use ss7lab_proto::results::v1::run::Detail;
+use ss7lab_proto::results::v1::{MtRun, RunState, Sample, Verdict};
+use ss7lab_proto::tester::v1::indication::Signal;
+use ss7lab_proto::tester::v1::notification::Kind;
+use ss7lab_proto::tester::v1::refusal::Cause;
+use ss7lab_proto::tester::v1::{
+    Notification, Refusal, Report, Termination, TerminationRequest, TrafficFault, control_request,
+};
+use ss7lab_runtime::{Alarm, now};
+use ss7lab_types::Time;
+
+use super::Role;
+use super::judge::{Evidence, judge};
+use super::tester::Test;
+use crate::runs::{LiveRun, Stop};
+
+/// How long a test waits for its destination, as when the lab has only just started.
+const ROUTE_PATIENCE: Duration = Duration::from_secs(5);
+const ROUTE_RETRY: Duration = Duration::from_millis(50);
+/// How long a lab that is stopping waits for the other tester.
+const STOP_PATIENCE: Duration = Duration::from_secs(2);
+
+pub(super) struct Conductor {
+    role: Role,
+    test: Test,
+    live: LiveRun,
+    mt: MtRun,
+    began: Time,
+    samples: u32,
+    unreported_faults: u64,
+    accepted: bool,
+    refused: bool,
+    stop: Option<Stop>,
+    pause_reason: String,
+    retry_at: Option<Time>,
+    give_up_at: Option<Time>,
+}
+
+enum End {
+    Terminated(Box<Termination>),
+    NotStarted(String),
+    Interrupted(&'static str),
+}
+
+impl Conductor {
+    pub(super) fn new(role: Role, test: Test, live: LiveRun, mt: MtRun) -> Self {
+        Self {
+            role,
+            test,
+            live,
+            mt,
+            began: now(),
+            samples: 0,
+            unreported_faults: 0,
+            accepted: role == Role::Turnaround,
+            refused: false,
+            stop: None,
+            pause_reason: String::new(),
+            retry_at: None,
+            give_up_at: None,
+        }
+    }
+
+    pub(super) async fn run(mut self) {
+        let (state, verdict, reasons) = match self.follow().await {
+            End::Terminated(termination) => self.conclude(&termination),
+            End::NotStarted(reason) => (RunState::Finished, Verdict::Inconclusive, vec![reason]),
+            End::Interrupted(reason) => (
+                RunState::Interrupted,
+                Verdict::Inconclusive,
+                vec![format!("interrupted: {reason}")],
+            ),
+        };
+        drop(self.test);
+        self.live.end(state, verdict, reasons).await;
+    }
+
+    async fn follow(&mut self) -> End {
+        let (mut retry, mut give_up) = (Alarm::default(), Alarm::default());
+        loop {
+            let end = tokio::select! {
+                signal = self.test.next() => match signal {
+                    Some(signal) => self.handle(signal),
+                    None => Some(End::Interrupted("the tester stopped before the test ended")),
+                },
+                stop = self.live.stop_requested(), if self.stop != Some(Stop::LabStopping) => self.stop(stop),
+                () = retry.until(self.retry_at) => self.request_again(),
+                () = give_up.until(self.give_up_at) => {
+                    Some(End::Interrupted("the lab stopped before the test ended"))
+                }
+            };
+            if let Some(end) = end {
+                return end;
+            }
+        }
+    }
+
+    fn stop(&mut self, stop: Stop) -> Option<End> {
+        self.stop = Some(stop);
+        self.give_up_at = (stop == Stop::LabStopping).then(|| now() + STOP_PATIENCE);
+        self.test.send(control_request::Signal::TestTerminationRequest(TerminationRequest {}));
+        self.retry_at.map(|_| End::NotStarted("stopped while waiting for the destination".into()))
+    }
+
+    fn request_again(&mut self) -> Option<End> {
+        self.retry_at = None;
+        self.test
+            .send(control_request::Signal::TestRequest(self.mt.parameters.unwrap_or_default()));
+        None
+    }
+
+    fn handle(&mut self, signal: Signal) -> Option<End> {
+        match signal {
+            Signal::TestTermination(termination) => {
+                return Some(End::Terminated(termination.into()));
+            }
+            Signal::TestRefusal(refusal) => return self.handle_refusal(refusal),
+            Signal::TestAcceptance(acceptance) => {
+                self.accepted = true;
+                let asked = self.mt.parameters.unwrap_or_default().congestion_response;
+                if acceptance.congestion_response != asked {
+                    let note = "the other point asked to end the test on congestion";
+                    self.live.run.notes.push(note.into());
+                }
+            }
+            Signal::Progress(report) => {
+                self.take_report(report);
+                self.live.publish();
+            }
+            Signal::Error(fault) => {
+                let TrafficFault { serial_number, expected_serial_number, .. } = fault;
+                let detail =
+                    format!("{serial_number} came when {expected_serial_number} was expected");
+                self.live.recorder.add_event("sequence_error", detail);
+            }
+            Signal::TrafficError(TrafficFault { serial_number, contents, .. }) => {
+                let detail = format!("{serial_number} came damaged: {contents:x}");
+                self.live.recorder.add_event("traffic_error", detail);
+            }
+            Signal::Notification(notification) => self.note(notification),
+            Signal::Bound(_) | Signal::TestRequest(_) => {}
+        }
+        None
+    }
+
+    fn handle_refusal(&mut self, refusal: Refusal) -> Option<End> {
+        let may_wait = self.stop.is_none() && now() - self.began < ROUTE_PATIENCE;
+        match refusal.cause() {
+            Cause::Peer => self.refused = true,
+            Cause::DestinationUnavailable if may_wait => self.retry_at = Some(now() + ROUTE_RETRY),
+            _ => return Some(End::NotStarted(refusal.reason)),
+        }
+        None
+    }
+
+    fn note(&mut self, notification: Notification) {
+        let peer = self.mt.peer_pc;
+        let (kind, detail) = match notification.kind() {
+            Kind::MtpPause => {
+                self.pause_reason = notification.detail;
+                ("mtp_pause", format!("point {peer} is unavailable: {}", self.pause_reason))
+            }
+            Kind::MtpResume => ("mtp_resume", format!("point {peer} is available again")),
+            Kind::Congestion => ("congestion", format!("the way to point {peer} is congested")),
+            Kind::UserPartUnavailable | Kind::TrafficWhenIdle | Kind::Unspecified => return,
+        };
+        self.live.recorder.add_event(kind, detail);
+    }
+
+    fn take_report(&mut self, report: Report) {
+        self.samples += 1;
+        let sample =
+            Sample { second: self.samples, counts: report.counts, delay: report.recent_delay };
+        self.live.recorder.add_sample(sample);
+        let earlier = std::mem::replace(&mut self.unreported_faults, report.unreported_faults);
+        self.live.run.unrecorded_events += report.unreported_faults.saturating_sub(earlier);
+        (self.mt.counts, self.mt.delay) = (report.counts, report.delay);
+        self.live.run.detail = Some(Detail::Mt(self.mt.clone()));
+    }
+
+    fn conclude(&mut self, termination: &Termination) -> (RunState, Verdict, Vec<String>) {
+        let report = termination.report.unwrap_or_default();
+        if self.accepted {
+            self.take_report(report);
+        }
+        let judgement = judge(&Evidence {
+            role: self.role,
+            peer: self.mt.peer_pc,
+            parameters: self.mt.parameters.unwrap_or_default(),
+            accepted: self.accepted,
+            refused: self.refused,
+            lab_stopping: self.stop == Some(Stop::LabStopping),
+            pause_reason: &self.pause_reason,
+            reasons: termination.reasons().collect(),
+            report,
+        });
+        self.live.run.notes.extend(judgement.notes);
+        (RunState::Finished, judgement.verdict, judgement.reasons)
+    }
+}

@@ -1,0 +1,5 @@
+pub(crate) mod demo;
+pub(crate) mod mt;
+pub(crate) mod results;
+pub(crate) mod serve;
+pub(crate) mod status;

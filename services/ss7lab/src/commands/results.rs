@@ -1,0 +1,101 @@
+use std::sync::Arc;
+
+use clap::Subcommand;
+use serde_json::Value;
+use ss7lab_lab::Service;
+use ss7lab_proto::results::v1::results_service_client::ResultsServiceClient;
+use ss7lab_proto::results::v1::{
+    GetRunRequest, GetRunResponse, ListRunsRequest, ListSamplesRequest, Run, Verdict,
+};
+use ss7lab_runtime::{Channel, Mesh};
+use tonic::{Code, Status};
+
+use crate::exit::Outcome;
+use crate::host::Host;
+use crate::options::{Options, answer};
+use crate::show;
+
+type Client = ResultsServiceClient<Channel>;
+
+/// The most that the service gives at once.
+const PAGE: usize = 1000;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// List runs, newest first
+    List {
+        /// Only runs of this kind, such as mt
+        #[arg(long)]
+        kind: Option<String>,
+        /// The most to list
+        #[arg(long, value_name = "N", default_value_t = 100)]
+        limit: usize,
+    },
+    /// Show one run in full
+    Show {
+        /// The run's ID, or enough of its start or its end
+        id: String,
+    },
+}
+
+impl Command {
+    /// Reads the database that is named, or else asks the lab. With neither named and no lab at
+    /// the usual address, it reads the usual database.
+    pub(crate) async fn run(self, options: &Options) -> Outcome {
+        if options.db.is_none() {
+            match self.read(Client::new(options.channel(Service::Results)), options).await {
+                Err(status) if status.code() == Code::Unavailable && options.api.is_none() => {}
+                outcome => return outcome,
+            }
+        }
+        let host =
+            Host::start(&[Service::Results], Arc::default(), &[], Mesh::local(), options).await?;
+        let outcome =
+            self.read(Client::new(host.mesh.channel(Service::Results, None)), options).await;
+        host.stop().await;
+        outcome
+    }
+
+    async fn read(&self, client: Client, options: &Options) -> Outcome {
+        match self {
+            Self::List { kind, limit } => {
+                let runs = list(client, kind.clone().unwrap_or_default(), *limit).await?;
+                let json = || runs.iter().map(show::run::json).collect::<Value>();
+                show::report(options, json, || show::run::list(&runs))?;
+            }
+            Self::Show { id } => {
+                let stored = load(client, id).await?;
+                show::report(options, || stored.json(), || stored.text())?;
+            }
+        }
+        Ok(Verdict::Pass)
+    }
+}
+
+async fn list(mut client: Client, kind: String, limit: usize) -> Result<Vec<Run>, Status> {
+    let mut runs: Vec<Run> = Vec::new();
+    while runs.len() < limit {
+        let wanted = PAGE.min(limit - runs.len());
+        let before_id = runs.last().map(|run| run.id.clone()).unwrap_or_default();
+        let request = ListRunsRequest { limit: wanted as u32, kind: kind.clone(), before_id };
+        let page = answer(client.list_runs(request)).await?.runs;
+        let is_last = page.len() < wanted;
+        runs.extend(page);
+        if is_last {
+            break;
+        }
+    }
+    Ok(runs)
+}
+
+async fn load(mut client: Client, id: &str) -> Result<show::run::Stored, Status> {
+    let GetRunResponse { run, events, .. } =
+        answer(client.get_run(GetRunRequest { id: id.into() })).await?;
+    let run = run.unwrap_or_default();
+    let mut pages = answer(client.list_samples(ListSamplesRequest { id: run.id.clone() })).await?;
+    let mut samples = Vec::new();
+    while let Some(page) = pages.message().await? {
+        samples.extend(page.samples);
+    }
+    Ok(show::run::Stored { run, samples, events })
+}

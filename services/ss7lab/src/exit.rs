@@ -1,0 +1,39 @@
+//! How a command ends.
+
+use std::process::ExitCode;
+
+use ss7lab_proto::results::v1::Verdict;
+use ss7lab_runtime::root_cause;
+use tonic::{Code, Status};
+
+use crate::show;
+
+/// A command that judges nothing passes when it has done its work. Errors are gRPC's, whether they
+/// come from a service or from here.
+pub(crate) type Outcome = Result<Verdict, Status>;
+
+pub(crate) fn code(outcome: Outcome) -> ExitCode {
+    ExitCode::from(match outcome {
+        Ok(Verdict::Pass) => 0,
+        Ok(Verdict::Fail) => 1,
+        Ok(Verdict::Inconclusive | Verdict::NotApplicable | Verdict::Unspecified) => 3,
+        Err(status) => {
+            show::remark(&format!("error: {}", explain(&status)));
+            if matches!(status.code(), Code::InvalidArgument | Code::NotFound) { 2 } else { 3 }
+        }
+    })
+}
+
+pub(crate) fn explain(status: &Status) -> String {
+    match (status.code(), std::error::Error::source(status)) {
+        (_, Some(_)) => format!("the connection to the lab broke: {}", root_cause(status)),
+        (Code::Unimplemented, _) => {
+            "the service at that address does not offer this API: call the omap service".into()
+        }
+        _ => status.message().into(),
+    }
+}
+
+pub(crate) fn wrong_input(error: impl ToString) -> Status {
+    Status::invalid_argument(error.to_string())
+}

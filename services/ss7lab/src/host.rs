@@ -1,0 +1,57 @@
+//! Runs services in this process: all of them for `up`, one for `serve`.
+
+use std::sync::Arc;
+
+use ss7lab_lab::{Lab, Service};
+use ss7lab_runtime::{Context, Mesh};
+use tonic::Status;
+
+use crate::options::Options;
+
+/// Each comes after those that it calls, so it starts after them and stops before them.
+pub(crate) const ALL: [Service; Service::ALL.len()] =
+    [Service::Results, Service::Link, Service::Network, Service::Tester, Service::Omap];
+
+pub(crate) struct Host {
+    pub(crate) mesh: Mesh,
+    running: Vec<(Service, Context)>,
+}
+
+impl Host {
+    /// With no `points`, the services host every point.
+    pub(crate) async fn start(
+        services: &[Service],
+        lab: Arc<Lab>,
+        points: &[String],
+        mesh: Mesh,
+        options: &Options,
+    ) -> Result<Self, Status> {
+        let mut host = Self { mesh, running: Vec::new() };
+        for &service in services {
+            let context = Context::new(lab.clone(), host.mesh.clone(), points);
+            host.running.push((service, context.clone()));
+            let started = match service {
+                Service::Results => ss7lab_results::start(context, &options.database()?).await,
+                Service::Link => ss7lab_link::start(context).await,
+                Service::Network => ss7lab_network::start(context).await,
+                Service::Tester => ss7lab_tester::start(context).await,
+                Service::Omap => ss7lab_omap::start(context).await,
+            };
+            match started {
+                Ok(routes) => host.mesh.offer(service, routes),
+                Err(status) => {
+                    host.stop().await;
+                    return Err(status);
+                }
+            }
+        }
+        Ok(host)
+    }
+
+    pub(crate) async fn stop(self) {
+        for (service, context) in self.running.into_iter().rev() {
+            context.stop().await;
+            self.mesh.withdraw(service);
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The options that every command takes.
+
+use std::time::Duration;
+
+use clap::Args;
+use ss7lab_lab::{Address, Service};
+use ss7lab_results::DatabaseUrl;
+use ss7lab_runtime::{Channel, Mesh};
+use tonic::{Response, Status};
+
+use crate::exit::wrong_input;
+
+/// Longer than any service makes a caller wait.
+const ANSWER_PATIENCE: Duration = Duration::from_secs(15);
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct Options {
+    /// Where the lab offers its API [default: 127.0.0.1:7700]
+    #[arg(long, global = true, env = "SS7LAB_API", value_name = "HOST:PORT")]
+    pub(crate) api: Option<Address>,
+
+    /// postgres://... or sqlite://PATH [default: a file in your data folder]
+    // Read later, because clap would repeat a wrong URL with its password.
+    #[arg(long, global = true, env = "SS7LAB_DB", value_name = "URL", hide_env_values = true)]
+    pub(crate) db: Option<String>,
+
+    /// Report in JSON
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+}
+
+impl Options {
+    pub(crate) fn api(&self) -> Address {
+        self.api.clone().unwrap_or_else(|| Address { host: "127.0.0.1".into(), port: 7700 })
+    }
+
+    pub(crate) fn database(&self) -> Result<DatabaseUrl, Status> {
+        match &self.db {
+            Some(url) => url.parse().map_err(wrong_input),
+            None => Ok(DatabaseUrl::default_location()),
+        }
+    }
+
+    /// To a service of the running lab.
+    pub(crate) fn channel(&self, service: Service) -> Channel {
+        let api = self.api();
+        Mesh::new(move |_, _| Some(api.clone())).channel(service, None)
+    }
+}
+
+/// The answer to a call, unless what listens at the address stays silent.
+pub(crate) async fn answer<T>(
+    call: impl Future<Output = Result<Response<T>, Status>>,
+) -> Result<T, Status> {
+    let silent =
+        |_| Status::unavailable("the API does not answer: is it ss7lab that listens there?");
+    Ok(tokio::time::timeout(ANSWER_PATIENCE, call).await.map_err(silent)??.into_inner())
+}

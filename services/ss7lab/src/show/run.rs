@@ -1,0 +1,118 @@
+//! What every kind of run shows.
+
+use serde_json::{Map, Value, json};
+use ss7lab_proto::results::v1::run::Detail;
+use ss7lab_proto::results::v1::{Event, Run, RunState, Sample, Verdict};
+
+use super::{enum_name, mt, table, time};
+
+pub(crate) fn verdict(verdict: Verdict) -> String {
+    enum_name(verdict.as_str_name(), "VERDICT_")
+}
+
+pub(crate) fn json(run: &Run) -> Value {
+    let mut fields = object(json!({
+        "id": run.id,
+        "kind": run.kind,
+        "state": enum_name(run.state().as_str_name(), "RUN_STATE_"),
+        "verdict": verdict(run.verdict()),
+        "reasons": run.reasons,
+        "notes": run.notes,
+        "started": time(run.started, 3),
+        "ended": time(run.ended, 3),
+    }));
+    fields.extend(match &run.detail {
+        Some(Detail::Mt(mt)) => mt::json(mt),
+        None => Map::new(),
+    });
+    fields.into()
+}
+
+pub(super) fn object(value: Value) -> Map<String, Value> {
+    match value {
+        Value::Object(fields) => fields,
+        _ => Map::new(),
+    }
+}
+
+/// The verdict, unless the run has not reached one.
+fn standing(run: &Run) -> String {
+    match run.state() {
+        RunState::Running => "running".into(),
+        RunState::Interrupted => "interrupted".into(),
+        RunState::Finished | RunState::Unspecified => verdict(run.verdict()),
+    }
+}
+
+fn summary(run: &Run) -> String {
+    match &run.detail {
+        Some(Detail::Mt(mt)) => mt::summary(mt),
+        None => String::new(),
+    }
+}
+
+pub(crate) fn text(run: &Run) -> String {
+    let mut rows = vec![
+        ("Run", run.id.clone()),
+        ("Test", format!("{} {}", run.kind, summary(run))),
+        ("Started", time(run.started, 0).unwrap_or_default()),
+    ];
+    rows.extend(match &run.detail {
+        Some(Detail::Mt(mt)) => mt::figures(mt),
+        None => Vec::new(),
+    });
+    rows.extend(run.notes.iter().map(|note| ("Note", note.clone())));
+    rows.push(("Verdict", standing(run).to_uppercase()));
+    rows.extend(run.reasons.iter().map(|reason| ("", reason.clone())));
+    table(&[], rows.into_iter().map(|(name, value)| vec![name.into(), value]))
+}
+
+pub(crate) fn list(runs: &[Run]) -> String {
+    if runs.is_empty() {
+        return "No runs are stored.".into();
+    }
+    let row = |run: &Run| {
+        let started = time(run.started, 0).unwrap_or_default();
+        vec![run.id.clone(), started, run.kind.clone(), standing(run), summary(run)]
+    };
+    table(&["ID", "STARTED", "KIND", "VERDICT", "TEST"], runs.iter().map(row))
+}
+
+/// A run with all that is stored for it.
+pub(crate) struct Stored {
+    pub(crate) run: Run,
+    pub(crate) samples: Vec<Sample>,
+    pub(crate) events: Vec<Event>,
+}
+
+impl Stored {
+    pub(crate) fn json(&self) -> Value {
+        let event = |event: &Event| json!({ "time": time(event.time, 3), "kind": event.kind, "detail": event.detail });
+        let mut all = json(&self.run);
+        all["samples"] = self.samples.iter().map(mt::sample_json).collect();
+        all["events"] = self.events.iter().map(event).collect();
+        all["unrecorded_events"] = self.run.unrecorded_events.into();
+        all
+    }
+
+    pub(crate) fn text(&self) -> String {
+        let mut parts = vec![text(&self.run)];
+        if !self.samples.is_empty() {
+            parts.push(mt::samples(&self.samples));
+        }
+        if !self.events.is_empty() {
+            let row = |event: &Event| {
+                vec![
+                    time(event.time, 3).unwrap_or_default(),
+                    event.kind.clone(),
+                    event.detail.clone(),
+                ]
+            };
+            parts.push(table(&["TIME", "EVENT", "DETAIL"], self.events.iter().map(row)));
+        }
+        if self.run.unrecorded_events > 0 {
+            parts.push(format!("Events that were not recorded: {}", self.run.unrecorded_events));
+        }
+        parts.join("\n\n")
+    }
+}
