@@ -16,7 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use ss7lab_lab::{Linkset, Point, Protocol};
+use ss7lab_lab::{Point, Protocol};
 use ss7lab_proto::link::v1::link_service_server::LinkServiceServer;
 use ss7lab_runtime::Context;
 use tonic::Status;
@@ -42,10 +42,7 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
     let mut points = Vec::new();
     for point in context.points() {
         let (hosted, ports) = HostedPoint::new(point);
-        for (set, port) in point.linksets.iter().zip(ports) {
-            let connections = connections.by_ref().take(set.links.len()).collect();
-            start_driver(&context, point, set, port, connections);
-        }
+        start_drivers(&context, point, ports, &mut connections);
         points.push(Arc::new(hosted));
     }
     listeners.spawn(&context);
@@ -60,18 +57,20 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
     Ok(Routes::new(LinkServiceServer::new(Api { context, points })))
 }
 
-fn start_driver(
+/// There is a port for each of the point's link sets, and a connection for each link.
+fn start_drivers(
     context: &Context,
     point: &Point,
-    set: &Linkset,
-    port: Port,
-    connections: Vec<Connection>,
+    ports: Vec<Port>,
+    connections: &mut impl Iterator<Item = Connection>,
 ) {
-    let Some(first) = set.links.first() else { return };
-    match &first.protocol {
-        Protocol::M3ua(first) => {
-            let machine = m3ua::machine(point, set, first);
-            context.spawn_graceful(m3ua::Driver::new(machine, port, connections).run());
+    for ((set, port), spare) in point.linksets.iter().zip(ports).zip(m3ua::spare_contexts(point)) {
+        let connections = connections.take(set.links.len()).collect();
+        match &set.links[0].protocol {
+            Protocol::M3ua(first) => {
+                let machine = m3ua::machine(point, set, first, spare);
+                context.spawn_graceful(m3ua::Driver::new(machine, port, connections).run());
+            }
         }
     }
 }

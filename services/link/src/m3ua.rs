@@ -15,7 +15,7 @@ use ss7lab_runtime::{Alarm, now};
 use ss7lab_transport::{Arrival, Outgoing};
 use ss7lab_types::{Time, Units};
 
-pub(crate) use self::config::machine;
+pub(crate) use self::config::{machine, spare_contexts};
 use crate::connection::{Change, Connection};
 use crate::port::{Input, Port, relief};
 

@@ -3,6 +3,7 @@
 //! A link either calls [`connect`], or takes a [`Seat`] at a [`Listener`] that links can share.
 
 mod association;
+mod directory;
 mod listener;
 mod sctp;
 mod socket;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::task::{Context, Poll};
@@ -16,7 +16,8 @@ use tokio::sync::{Notify, mpsc};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::Association;
-use crate::socket::{bound_to_name, ip_address, register, resolve};
+use crate::directory::{Directory, Fit};
+use crate::socket::{bound_to_name, ip_address, register};
 
 const BACKLOG: i32 = 4096;
 /// A peer that closes and calls again can be here before its link has seen the close.
@@ -60,17 +61,8 @@ impl Drop for Claim {
     }
 }
 
-/// How closely a link's `peer` describes a caller.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Anyone,
-    Host,
-    HostAndPort,
-}
-
 #[derive(Debug)]
 struct Place {
-    peer: Option<Address>,
     occupants: Arc<AtomicUsize>,
     link: mpsc::Sender<Caller>,
 }
@@ -78,21 +70,6 @@ struct Place {
 impl Place {
     fn is_free(&self) -> bool {
         self.occupants.load(Ordering::Acquire) == 0
-    }
-
-    async fn fit(&self, caller: SocketAddr) -> Option<Fit> {
-        let Some(peer) = &self.peer else { return Some(Fit::Anyone) };
-        let fit = match peer.port {
-            0 => Fit::Host,
-            port if port == caller.port() => Fit::HostAndPort,
-            _ => return None,
-        };
-        let is_caller = |ip: IpAddr| ip.is_unspecified() || ip.to_canonical() == caller.ip();
-        let same_host = match peer.host.parse() {
-            Ok(ip) => is_caller(ip),
-            Err(_) => resolve(peer).await.ok()?.iter().any(|address| is_caller(address.ip())),
-        };
-        same_host.then_some(fit)
     }
 }
 
@@ -110,6 +87,7 @@ pub struct Listener {
     transport: Transport,
     address: SocketAddr,
     places: Vec<Place>,
+    directory: Directory,
     waiting: VecDeque<Waiting>,
     vacated: Arc<Notify>,
     quiet_until: Instant,
@@ -124,6 +102,7 @@ impl Listener {
             socket: register(socket)?,
             transport,
             places: Vec::new(),
+            directory: Directory::default(),
             waiting: VecDeque::new(),
             vacated: Arc::default(),
             quiet_until: Instant::now(),
@@ -140,7 +119,8 @@ impl Listener {
     /// just one, it takes that place even from an association that still seems alive.
     pub fn seat(&mut self, peer: Option<Address>) -> Seat {
         let (link, callers) = mpsc::channel(8);
-        self.places.push(Place { peer, occupants: Arc::default(), link });
+        self.directory.add(peer, self.places.len());
+        self.places.push(Place { occupants: Arc::default(), link });
         Seat(callers)
     }
 
@@ -177,16 +157,10 @@ impl Listener {
 
     async fn admit(&mut self, association: Association) {
         let caller = association.peer();
-        let mut fits = Vec::new();
-        for (index, place) in self.places.iter().enumerate() {
-            fits.extend(place.fit(caller).await.map(|fit| (fit, index)));
-        }
-        let best = fits.iter().map(|&(fit, _)| fit).max();
-        let closest = fits.into_iter().filter(|&(fit, _)| Some(fit) == best);
-        let places: Vec<_> = closest.map(|(_, index)| index).collect();
-        match (best, &places[..]) {
-            (None, _) => self.report(format!("refused {caller}, which is no link's `peer`")),
-            (Some(Fit::Host | Fit::HostAndPort), &[only]) => self.hand_over(only, association),
+        let Fit { places, is_named } = self.directory.closest(caller).await;
+        match places[..] {
+            [] => self.report(format!("refused {caller}, which is no link's `peer`")),
+            [only] if is_named => self.hand_over(only, association),
             _ => {
                 let until = Instant::now() + PATIENCE;
                 self.waiting.push_back(Waiting { association, places, until });

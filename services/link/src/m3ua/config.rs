@@ -7,7 +7,7 @@ use ss7lab_m3ua::{Config, LinkConfig, LinkSet, Role, TrafficMode};
 use ss7lab_runtime::now;
 
 /// `shared` is any of the set's links, for the settings that they share.
-pub(crate) fn machine(point: &Point, set: &Linkset, shared: &M3ua) -> LinkSet {
+pub(crate) fn machine(point: &Point, set: &Linkset, shared: &M3ua, spare_context: u32) -> LinkSet {
     let config = Config {
         role: match shared.role {
             lab::Role::Asp => Role::Asp,
@@ -22,7 +22,7 @@ pub(crate) fn machine(point: &Point, set: &Linkset, shared: &M3ua) -> LinkSet {
         }),
         own_pc: point.pc,
         adjacent_pc: set.adjacent,
-        spare_context: spare_context(point, set),
+        spare_context,
     };
     let link_config = |(link, m3ua): (&Link, &M3ua)| LinkConfig {
         routing_context: m3ua.routing_context,
@@ -42,11 +42,11 @@ fn m3ua_links(set: &Linkset) -> impl Iterator<Item = (&Link, &M3ua)> {
     })
 }
 
-/// A routing context that no other link set of the point has or can be given (RFC 4666 4.4.1).
-fn spare_context(point: &Point, set: &Linkset) -> u32 {
+/// The routing contexts that the point's links do not have: one for each set to give to a peer
+/// that registers (RFC 4666 4.4.1).
+pub(crate) fn spare_contexts(point: &Point) -> impl Iterator<Item = u32> + use<> {
     let links = point.linksets.iter().flat_map(m3ua_links);
     let taken: HashSet<_> =
         links.flat_map(|(_, link)| [link.routing_context, link.peer_routing_context]).collect();
-    let position = point.linksets.iter().take_while(|other| other.name != set.name).count();
-    (1..).filter(|&context| !taken.contains(&Some(context))).nth(position).unwrap_or_default()
+    (1..).filter(move |&context| !taken.contains(&Some(context)))
 }

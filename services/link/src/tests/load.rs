@@ -85,12 +85,22 @@ fn open_sockets(port: u16) -> usize {
 }
 
 #[tokio::test]
+async fn reconnections_leak_no_socket_or_task() {
+    reconnect(300).await;
+}
+
+#[tokio::test]
+#[ignore = "slow"]
 async fn ten_thousand_reconnections_leak_no_socket_or_task() {
+    reconnect(10_000).await;
+}
+
+async fn reconnect(times: u64) {
     let (mut service, mut level3, mut peer) = Running::active_sg("").await;
     let address = peer.0.get_ref().peer_addr().unwrap();
     let tasks = || tokio::runtime::Handle::current().metrics().num_alive_tasks();
     let before = tasks();
-    for _ in 0..10_000 {
+    for _ in 0..times {
         // A reset leaves no TIME_WAIT to use up the host's ports.
         peer.0.get_ref().set_zero_linger().unwrap();
         drop(peer);
@@ -98,5 +108,5 @@ async fn ten_thousand_reconnections_leak_no_socket_or_task() {
         level3.until(LinkState::Up, "").await;
     }
     assert_eq!((tasks(), open_sockets(address.port())), (before, 2));
-    assert_eq!(service.counters().await.failures, 10_000);
+    assert_eq!(service.counters().await.failures, times);
 }

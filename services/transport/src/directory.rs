@@ -1,0 +1,57 @@
+//! Which of a listener's places describe a caller.
+
+use std::collections::HashMap;
+use std::net::{IpAddr, SocketAddr};
+
+use ss7lab_lab::Address;
+
+use crate::socket::resolve;
+
+#[derive(Debug, Default)]
+pub(crate) struct Directory {
+    /// By host and port, where `None` is any host and 0 is any port.
+    numeric: HashMap<(Option<IpAddr>, u16), Vec<usize>>,
+    /// Those whose host is a name, which is looked up for each call.
+    named: Vec<(Address, usize)>,
+}
+
+pub(crate) struct Fit {
+    pub(crate) places: Vec<usize>,
+    /// False if these places take anyone.
+    pub(crate) is_named: bool,
+}
+
+impl Directory {
+    pub(crate) fn add(&mut self, peer: Option<Address>, place: usize) {
+        let key = match peer.map(|peer| (peer.host.parse::<IpAddr>(), peer)) {
+            Some((Err(_), peer)) => return self.named.push((peer, place)),
+            Some((Ok(ip), peer)) => ((!ip.is_unspecified()).then(|| ip.to_canonical()), peer.port),
+            None => (None, 0),
+        };
+        self.numeric.entry(key).or_default().push(place);
+    }
+
+    /// The places that describe the caller most closely.
+    pub(crate) async fn closest(&self, caller: SocketAddr) -> Fit {
+        for port in [caller.port(), 0] {
+            let mut places = self.listed(Some(caller.ip()), port);
+            for (peer, place) in self.named.iter().filter(|(peer, _)| peer.port == port) {
+                let addresses = resolve(peer).await.unwrap_or_default();
+                let is_caller =
+                    addresses.iter().any(|each| each.ip().to_canonical() == caller.ip());
+                places.extend(is_caller.then_some(place));
+            }
+            if places.is_empty() && port != 0 {
+                places = self.listed(None, port);
+            }
+            if !places.is_empty() {
+                return Fit { places, is_named: true };
+            }
+        }
+        Fit { places: self.listed(None, 0), is_named: false }
+    }
+
+    fn listed(&self, host: Option<IpAddr>, port: u16) -> Vec<usize> {
+        self.numeric.get(&(host, port)).cloned().unwrap_or_default()
+    }
+}
