@@ -1,0 +1,59 @@
+//! All that a bench needs of the world.
+
+use std::fmt::Display;
+use std::pin::Pin;
+
+use ss7lab_types::Time;
+
+use crate::{Line, Script, Signal};
+
+pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
+
+/// Something that a sheet has done at the equipment. It displays as an instruction to an operator.
+pub trait Order: Clone + Display + Send + 'static {
+    /// The name in profiles.
+    fn name(&self) -> &'static str;
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Heard {
+    /// A unit that [`crate::Changes`] lets through, without its check bits.
+    Unit(Vec<u8>),
+    /// An errored unit, or the start of octet counting.
+    Errored,
+    /// Nothing correct for [`Line::SILENCE`], from equipment that should send without pause.
+    Silence,
+    /// The line is gone, or events were dropped, for this reason. The world keeps trying to get it back.
+    Lost(String),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Event {
+    /// After anything but a unit, the next unit is reported even if it is a repetition.
+    Heard { link: usize, heard: Heard },
+    /// The line began a signal that [`Player::advance`](crate::Player::advance) calls news.
+    Sent { link: usize, signal: Signal },
+    /// The line has sent a script's `once` and begins its `held`. One for each script, in order,
+    /// even if the line is lost.
+    Played { link: usize },
+    /// The equipment has carried out the last order, or has not, for this reason.
+    Ordered(Result<(), String>),
+}
+
+/// A clock, the data links to the equipment, and a way to give it orders.
+pub trait World<O>: Send {
+    /// On the clock of the events' times.
+    fn now(&self) -> Time;
+
+    fn line(&self, link: usize) -> Line;
+
+    /// Hands a script to a line's [`Player`](crate::Player), without waiting.
+    fn play(&mut self, link: usize, script: Script);
+
+    /// Begins an order, without waiting. An earlier one that is unfinished is never reported.
+    fn order(&mut self, order: O);
+
+    /// The next event and when it happened. Those of one link come in order of time. `None` once
+    /// `until` has passed and all that happened before it has been returned.
+    fn next(&mut self, until: Time) -> BoxFuture<'_, Option<(Time, Event)>>;
+}
