@@ -131,7 +131,7 @@ impl Association {
         if matches!(level3, Level3::Absent | Level3::Stopping) {
             self.turn_peer_away();
         }
-        if level3 == Level3::Stopping {
+        if level3 == Level3::Stopping && !self.awaits(Kind::Inactive) {
             self.stop_waiting();
         }
     }
@@ -195,7 +195,7 @@ impl Association {
 
     pub(crate) fn reason(&self) -> Reason {
         let stage = match (self.level3, self.session.awaiting) {
-            (Level3::Stopping, _) => Stage::Stopped,
+            (Level3::Stopping, _) => return Reason { stage: Stage::Stopped, trouble: None },
             _ if !self.connected => Stage::NoAssociation,
             (Level3::Awaited | Level3::Absent, _) => Stage::NoLevel3,
             (Level3::Attached, Some(request)) => Stage::Unanswered(request),

@@ -46,6 +46,13 @@ pub struct Reason {
     pub trouble: Option<Trouble>,
 }
 
+impl Reason {
+    /// Whether one of the ends chose it, so that it is no alarm.
+    pub fn is_orderly(&self) -> bool {
+        self.stage != Stage::NoAssociation && self.trouble.is_none_or(Trouble::is_orderly)
+    }
+}
+
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.trouble {
@@ -64,7 +71,7 @@ pub enum Stage {
     NoAssociation,
     #[error("level 3 is not attached")]
     NoLevel3,
-    #[error("our {0} is not acknowledged")]
+    #[error("waiting for the answer to our {0}")]
     Unanswered(Kind),
     #[error("waiting for the peer's {0}")]
     Awaited(Kind),
@@ -90,6 +97,18 @@ pub enum Trouble {
     Restarted,
     #[error(transparent)]
     Framing(FramingLost),
+}
+
+impl Trouble {
+    /// Whether it only follows from an end's leaving service (RFC 4666 4.7).
+    pub fn is_orderly(self) -> bool {
+        matches!(
+            self,
+            Self::Unasked(_)
+                | Self::Refused { fault: Fault::Blocked, .. }
+                | Self::PeerError { code: ErrorCode::MANAGEMENT_BLOCKING, .. }
+        )
+    }
 }
 
 fn with(name: &str, value: Option<u32>) -> String {

@@ -21,15 +21,11 @@ impl Journal {
         Self { subject, window_ends: Time::ZERO, offered: 0 }
     }
 
-    pub(crate) fn info(&mut self, text: impl Display) {
-        if self.admits(now()) {
-            tracing::info!("{}: {text}", self.subject);
-        }
-    }
-
-    pub(crate) fn warn(&mut self, text: impl Display) {
-        if self.admits(now()) {
-            tracing::warn!("{}: {text}", self.subject);
+    pub(crate) fn write(&mut self, alarming: bool, text: impl Display) {
+        match (self.admits(now()), alarming) {
+            (true, true) => tracing::warn!("{}: {text}", self.subject),
+            (true, false) => tracing::info!("{}: {text}", self.subject),
+            (false, _) => {}
         }
     }
 

@@ -199,7 +199,7 @@ impl Driver {
                 Event::Status(status) => self.publish(link, status),
                 Event::Congested(congested) => self.port.congested(link, congested),
                 Event::Returned(cause, units) => self.port.returned(link, api_cause(cause), units),
-                Event::Trouble(trouble) => self.port.warn(link, trouble),
+                Event::Trouble(trouble) => self.port.log(link, !trouble.is_orderly(), trouble),
                 Event::Close(trouble) => self.lose(now, link, trouble),
             }
         }
@@ -224,16 +224,16 @@ impl Driver {
         let (state, reason) = match status {
             Status::Up => {
                 connection.proved();
-                return self.port.set_status(link, LinkState::Up, String::new());
+                return self.port.set_status(link, LinkState::Up, String::new(), true);
             }
             Status::Recovering(reason) => (LinkState::Recovering, reason),
             Status::Down(reason) => (LinkState::Down, reason),
         };
-        let reason = match reason.stage {
+        let text = match reason.stage {
             Stage::NoAssociation => connection.reason(self.set.role().peer()),
             _ => reason.to_string(),
         };
-        self.port.set_status(link, state, reason);
+        self.port.set_status(link, state, text, reason.is_orderly());
     }
 }
 

@@ -171,12 +171,18 @@ impl Port {
     }
 
     pub(crate) fn congested(&mut self, link: usize, congested: bool) {
-        self.links[link].journal.info(if congested { "congested" } else { "congestion is over" });
+        self.log(link, false, if congested { "congested" } else { "congestion is over" });
         self.indicate(link, Kind::Congested(congested));
     }
 
-    /// Does nothing if it is no change.
-    pub(crate) fn set_status(&mut self, link: usize, state: LinkState, reason: String) {
+    /// Does nothing if it is no change. A link that goes down in an `orderly` way raises no alarm.
+    pub(crate) fn set_status(
+        &mut self,
+        link: usize,
+        state: LinkState,
+        reason: String,
+        orderly: bool,
+    ) {
         let status = LinkStatus { state: state.into(), reason };
         let LinkEnd { record, journal } = &mut self.links[link];
         let mut record = record.lock();
@@ -186,18 +192,17 @@ impl Port {
         let failed = old.state() == LinkState::Up && !self.stopping;
         record.counters.get_or_insert_default().failures += u64::from(failed);
         drop(record);
-        match state {
-            LinkState::Up => journal.info("up"),
-            _ if failed && self.level3.is_some() => {
-                journal.warn(format!("down: {}", status.reason))
-            }
-            _ => journal.info(format!("down: {}", status.reason)),
-        }
+        let text = match state {
+            LinkState::Up => "up".into(),
+            LinkState::Recovering => format!("recovering: {}", status.reason),
+            _ => format!("down: {}", status.reason),
+        };
+        journal.write(failed && !orderly, text);
         self.indicate(link, Kind::Status(status));
     }
 
-    pub(crate) fn warn(&mut self, link: usize, text: impl Display) {
-        self.links[link].journal.warn(text);
+    pub(crate) fn log(&mut self, link: usize, alarming: bool, text: impl Display) {
+        self.links[link].journal.write(alarming, text);
     }
 
     pub(crate) fn count(&self, link: usize, add: impl FnOnce(&mut LinkCounters)) {

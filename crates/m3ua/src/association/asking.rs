@@ -82,6 +82,8 @@ impl Association {
                 self.asp_mut(Own).registered = None;
                 self.stop_waiting();
             }
+            // A stop abandons requests, and their answers may yet come.
+            _ if self.level3 == Level3::Stopping => {}
             _ => return Err(Fault::Unexpected),
         }
         Ok(())

@@ -59,3 +59,12 @@ fn double_exchange_without_level_3_closes_both_directions() {
     bench.expect(0, &[&format!("0404 {PEER_CONTEXT}"), &inactive, &format!("0402 {CONTEXT}")]);
     assert_eq!(bench.ask(0, "0401"), "ERR 0d");
 }
+
+#[test]
+fn in_single_exchange_withdrawals_that_cross_hold_neither_end_back() {
+    let mut bench = Bench::active(Role::IpspSingle, None, &[link_config()]);
+    bench.set.set_attached(bench.now, false);
+    drop((bench.ask(0, "0402"), bench.ask(0, "0404")));
+    bench.set.set_attached(bench.now, true);
+    assert_eq!(bench.gist(0), "ASP Active");
+}

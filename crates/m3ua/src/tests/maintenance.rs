@@ -48,7 +48,7 @@ fn a_refusal_is_explained_at_both_ends() {
     asp.ask(0, "0304");
     assert_eq!(asp.ask(0, &format!("0000 000c 0008 00000019 {CONTEXT}")), "");
     let why = "the peer sent ERR 0x19 (invalid routing context) for routing context 10";
-    assert_eq!(asp.shown(0), format!("our ASP Active is not acknowledged: {why}"));
+    assert_eq!(asp.shown(0), format!("waiting for the answer to our ASP Active: {why}"));
     assert_eq!(asp.set.disconnected(asp.now, 0).unwrap().to_string(), why);
 }
 
@@ -123,12 +123,34 @@ fn a_stop_sends_what_is_queued_and_then_withdraws() {
 }
 
 #[test]
+fn a_stop_does_not_object_to_the_answer_that_it_overtook() {
+    let mut bench = Bench::connected(Role::Asp, None, &[link_config()]);
+    bench.ask(0, "0304");
+    bench.set.stop(bench.now);
+    assert_eq!((bench.ask(0, "0403"), bench.shown(0)), ("ASP Down".into(), "stopped".into()));
+}
+
+#[test]
+fn the_peer_s_withdrawal_is_orderly_and_its_faults_are_not() {
+    for (role, text, orderly) in
+        [(Role::Sg, "0402", true), (Role::Asp, "0305", true), (Role::Sg, "0301", false)]
+    {
+        let mut bench = Bench::active(role, None, &[link_config()]);
+        bench.hear(0, text);
+        let (Status::Down(reason) | Status::Recovering(reason)) = bench.set.status(0) else {
+            panic!("{text}")
+        };
+        assert_eq!(reason.is_orderly(), orderly, "{text}");
+    }
+}
+
+#[test]
 fn after_an_sctp_restart_an_asp_begins_again() {
     let mut bench = Bench::active(Role::Asp, None, &[link_config()]);
     bench.transmit(&[unit(0, 1)]);
     bench.set.restarted(bench.now, 0);
     bench.expect(0, &["0301"]);
-    assert_eq!(bench.shown(0), "our ASP Up is not acknowledged: the peer has restarted");
+    assert_eq!(bench.shown(0), "waiting for the answer to our ASP Up: the peer has restarted");
     assert_eq!(bench.returned(), [(ReturnCause::OutOfService, unit(0, 1))]);
 }
 

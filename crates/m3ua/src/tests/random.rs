@@ -21,17 +21,11 @@ impl Pair {
         let heartbeat = Some(Duration::from_secs(1));
         let config = LinkConfig { heartbeat, peer_routing_context: Some(10), ..link_config() };
         let follower = LinkConfig { follows: true, ..config };
-        let mut pair = Self([
-            Bench::connected(role, None, &[LinkConfig { register, ..config }]),
-            Bench::cold(peer, None, &[]),
-        ]);
-        let pc = |value| PointCode::new(value).unwrap();
-        let (own_pc, adjacent_pc) = (pc(1), pc(2));
-        let config =
-            Config { role: peer, traffic_mode: None, own_pc, adjacent_pc, spare_context: 1 };
-        pair.0[1].set = LinkSet::new(Time::ZERO, config, [follower]);
-        pair.0[1].set.connected(Time::ZERO, 0);
-        pair
+        let [own_pc, adjacent_pc] = [1, 2].map(|pc| PointCode::new(pc).unwrap());
+        let far = Config { role: peer, traffic_mode: None, own_pc, adjacent_pc, spare_context: 1 };
+        let mut far = Bench { set: LinkSet::new(Time::ZERO, far, [follower]), now: Time::ZERO };
+        far.set.connected(Time::ZERO, 0);
+        Self([Bench::connected(role, None, &[LinkConfig { register, ..config }]), far])
     }
 
     /// False if the end had nothing to send.

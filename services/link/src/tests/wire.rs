@@ -87,6 +87,27 @@ async fn a_peer_that_goes_silent_without_closing_is_found() {
 }
 
 #[tokio::test]
+async fn the_keys_of_a_double_exchange_reach_the_wire() {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let keys = "role = 'ipsp', exchange = 'double', peer_routing_context = 20";
+    let link = format!("{keys}, connect = 'tcp://{}'", listener.local_addr().unwrap());
+    let mut service = Running::start(&[link]).await.unwrap();
+    let mut level3 = service.attach().await;
+    let mut peer = Peer::asked_sg(&listener).await;
+    peer.send(&[ASP_ACTIVE_ACK, b"\x01\0\x04\x01\0\0\0\x10\0\x06\0\x08\0\0\0\x14"].concat()).await;
+    peer.expect(b"\x01\0\x04\x03\0\0\0\x10\0\x06\0\x08\0\0\0\x14").await;
+    level3.until(LinkState::Up, "").await;
+}
+
+#[test]
+fn registration_is_given_no_context_that_a_link_has() {
+    let link = "{ protocol = 'm3ua', role = 'sg', listen = 'tcp://[::1]:1', routing_context = 2 }";
+    let text = format!("[points.p]\npc = 1\nlinksets.s = {{ adjacent = 2, links = [{link}] }}");
+    let lab = Lab::parse(&text, "lab.toml").unwrap();
+    assert!(crate::m3ua::spare_contexts(&lab.points[0]).take(3).eq([1, 3, 4]));
+}
+
+#[tokio::test]
 async fn a_stop_withdraws_the_asp_and_is_no_failure() {
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let mut service = Running::asp(listener.local_addr().unwrap()).await;
