@@ -94,7 +94,7 @@ def test_a_user_part_gets_every_primitive(gateway, bind):
     assert user.receive().pause.pc == B
     user.send(request)
     assert [transfer.data for transfer in user.receive().undelivered.transfers] == [b"out"]
-    late = bind("a", service_indicator=3).receive().bound
+    late = bind("a", service_indicator=13).receive().bound
     assert {to.pc: to.available for to in late.destinations} == {B: False, STP: True}
     gateway.announce(Kind.DAVA, B)
     assert user.receive().resume.pc == B

@@ -59,7 +59,7 @@ def test_a_wrong_test_is_not_started(ss7lab, lab):
     for changes, *words in [
         ({"--from": "nowhere"}, "nowhere", "a, b, stp"),
         ({"--to": 99}, "route", 99),
-        ({"--to": 1}, "own"),
+        ({"--to": 1}, "itself"),
         ({"--to": 16384}, 16383),
         ({"--to": "two"}, "two", "3-8-3"),
         ({"--length": 10}, 11, 272),

@@ -58,7 +58,7 @@ def test_a_termination_that_is_never_acknowledged(ss7lab, turnaround):
     test = ss7lab.mt()
     turnaround.accept()
     turnaround.turn_until(Heading.TERMINATION_REQUEST)
-    run = inconclusive(test, "T3")
+    run = inconclusive(test, "did not acknowledge")
     assert run["received"] == run["sent"] > 0
 
 

@@ -132,7 +132,8 @@ def test_a_message_for_an_absent_user_part_gets_dupu(asps):
     a, _ = asps
     a.transfer(Transfer(A, STP, si=5, sls=0, data=b"call"))
     dupu = a.expect(Kind.DUPU)
-    assert (dupu.affected, dupu.number(Tag.USER_CAUSE)) == ([STP], 1 << 16 | 5)
+    unknown = 0  # A user part can bind at any time, so none is called unequipped.
+    assert (dupu.affected, dupu.number(Tag.USER_CAUSE)) == ([STP], unknown << 16 | 5)
 
 
 def test_a_stranger_is_turned_away_and_named(ss7lab, wiring, keep):

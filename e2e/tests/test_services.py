@@ -3,6 +3,7 @@
 import pytest
 
 from harness.labs import B
+from harness.ports import is_listening
 from harness.product import SERVICES, Ss7lab
 from harness.wait import PATIENCE, until
 from ss7lab.omap.v1 import omap_pb2 as omap
@@ -85,12 +86,17 @@ def test_a_run_is_stored_whole_after_an_absence_of_storage(ss7lab, api, running,
     ss7lab.await_traffic()
     watch = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=2 * PATIENCE)
     try:
-        running["results"].kill() if absent == "results" else postgres.stop()
         if absent == "results":
+            running["results"].kill()
             assert ss7lab.await_end(run_id)["state"] == "interrupted"
+        else:
+            postgres.stop()
         next(response for response in watch if response.run.mt.counts.received > 1400)
     finally:
-        ss7lab.serve_one("results") if absent == "results" else postgres.start()
+        if absent == "results":
+            ss7lab.serve_one("results")
+        else:
+            postgres.start()
     until(lambda: ss7lab.stored(run_id)["state"] == "finished", "the run's end to be stored")
     run = ss7lab.stored(run_id)
     assert run["verdict"] == "pass"
@@ -104,8 +110,18 @@ def test_start_order_does_not_matter(ss7lab, wiring, order):
     assert ss7lab.mt().json()["verdict"] == "pass"
 
 
+def test_a_service_listens_where_it_is_told_and_is_found_by_the_lab_file(ss7lab, wiring):
+    address = f"127.0.0.1:{ss7lab.port + 9}"
+    unplaced = ss7lab.folder / "unplaced.toml"
+    unplaced.write_text(wiring.a())
+    ss7lab.start("serve", "results", "--lab", unplaced, "--listen", address)
+    until(lambda: is_listening(ss7lab.port + 9), "the results service to start")
+    ss7lab.serve(f'{wiring.a()}[services]\nresults = "{address}"', ["omap"])
+    assert ss7lab.json("results", "list") == []
+
+
 def test_points_can_be_placed_on_services_of_their_own(ss7lab, wiring):
-    link, network, tester = (f"127.0.0.1:{ss7lab.port + offset}" for offset in (5, 6, 7))
+    link, network, tester = (f"127.0.0.1:{ss7lab.port + offset}" for offset in (9, 10, 11))
     placement = f'[points.b.services]\nlink = "{link}"\nnetwork = "{network}"\ntester = "{tester}"'
     ss7lab.serve(wiring.whole() + placement, ["omap", "results"])
     for service in ("link", "network", "tester"):
