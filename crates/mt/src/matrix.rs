@@ -3,10 +3,8 @@
 //! `send` is to the other tester and `tell` to the control function. Where the table's congestion
 //! row says "stop T3" on entering a stopping state, T3 is started, as 6.2.3 requires.
 
-use ss7lab_types::PointCode;
-
 use crate::Reason::*;
-use crate::step::{Arrival, Step, Timer, Timer::*};
+use crate::step::{Arrival, Label, Step, Timer, Timer::*};
 use crate::{CongestionResponse, Indication, MtpEvent, Owner, Parameters, Pdu, Refusal, Sink};
 use Pdu::{TerminationAck, TerminationRequest};
 use State::*;
@@ -78,40 +76,48 @@ impl<S: Sink> Step<'_, S> {
 
 /// The rows for messages.
 impl<S: Sink> Step<'_, S> {
-    pub(crate) fn on_message(&mut self, gpc: PointCode, sls: u8, pdu: Pdu<'_>, message: &[u8]) {
+    pub(crate) fn on_message(&mut self, label: Label, pdu: Pdu<'_>, message: &[u8]) {
         if self.state() == Idle {
-            self.answer_with(gpc, sls);
+            self.adopt(label);
         }
         match pdu {
             Pdu::Request { congestion, duration_seconds } => {
-                self.on_request(congestion, duration_seconds);
+                self.on_request(label, congestion, duration_seconds);
             }
             Pdu::Acceptance { congestion } => self.on_acceptance(congestion),
             Pdu::Refusal => self.on_refusal(),
             TerminationRequest => self.on_termination_request(),
             TerminationAck => self.on_termination_ack(),
             Pdu::Traffic { serial, .. } => {
-                self.on_traffic(Arrival { sls, serial: Some(serial), message });
+                self.on_traffic(Arrival { sls: label.sls, serial: Some(serial), message });
             }
         }
     }
 
-    fn on_request(&mut self, congestion: CongestionResponse, duration_seconds: u32) {
+    fn on_request(
+        &mut self,
+        request: Label,
+        congestion: CongestionResponse,
+        duration_seconds: u32,
+    ) {
         match self.state() {
             Idle => self.ask_cf(congestion, duration_seconds).goto(WaitCf),
-            AwaitSetup => self.set_reason(Clash).send(Pdu::Refusal).end(),
+            AwaitSetup => self.set_reason(Clash).answer(request, Pdu::Refusal).end(),
             Generating => {
-                self.set_reason(Clash).send(Pdu::Refusal).terminate();
+                self.set_reason(Clash).answer(request, Pdu::Refusal).terminate();
                 self.stop(T2).stop_tt().goto(GenStopping);
             }
-            GenStopping => self.add_reason(Clash).send(Pdu::Refusal).stay(),
-            WaitCf => self.set_reason(GpcClash).send(Pdu::Refusal).end(),
+            GenStopping => self.add_reason(Clash).answer(request, Pdu::Refusal).stay(),
+            WaitCf => self.set_reason(GpcClash).answer(request, Pdu::Refusal).end(),
             Turnaround => {
-                self.set_reason(GpcClash).send(Pdu::Refusal).terminate();
+                self.set_reason(GpcClash).answer(request, Pdu::Refusal).terminate();
                 self.stop(T4).goto(TurnaroundStopping);
             }
             TurnaroundStopping => {
-                self.add_reason(GpcClash).send(Pdu::Refusal).send(TerminationRequest).stay();
+                self.add_reason(GpcClash)
+                    .answer(request, Pdu::Refusal)
+                    .send(TerminationRequest)
+                    .stay();
             }
             GenHeld => self.discard(),
         }

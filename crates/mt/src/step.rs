@@ -33,8 +33,7 @@ pub(crate) struct Test {
     pub(crate) meter: Meter,
     pub(crate) owner: Option<Owner>,
     parameters: Option<Parameters>,
-    gpc: PointCode,
-    sls: u8,
+    label: Label,
     duration: Duration,
     congestion: CongestionResponse,
     expected_serial: u32,
@@ -53,6 +52,13 @@ impl Test {
     pub(crate) fn awaits_stragglers(&self) -> bool {
         self.timers.is_running(Timer::Stragglers)
     }
+}
+
+/// What every control message of a test has in common.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Label {
+    pub(crate) gpc: PointCode,
+    pub(crate) sls: u8,
 }
 
 /// A TEST TRAFFIC message, which may be too short for a serial number.
@@ -146,13 +152,13 @@ impl<S: Sink> Step<'_, S> {
     pub(crate) fn request(&mut self, owner: Owner, parameters: Parameters) -> &mut Self {
         let Parameters { congestion, duration_seconds, sls, .. } = parameters;
         (self.test.owner, self.test.parameters) = (Some(owner), Some(parameters));
-        self.answer_with(self.settings.pc, sls as u8);
+        self.adopt(Label { gpc: self.settings.pc, sls: sls as u8 });
         self.save(congestion, duration_seconds).send(Pdu::Request { congestion, duration_seconds })
     }
 
     pub(crate) fn ask_cf(&mut self, congestion: CongestionResponse, seconds: u32) -> &mut Self {
         let request =
-            Indication::Request { sls: self.test.sls, duration_seconds: seconds, congestion };
+            Indication::Request { sls: self.test.label.sls, duration_seconds: seconds, congestion };
         self.save(congestion, seconds).tell(request)
     }
 
@@ -161,9 +167,8 @@ impl<S: Sink> Step<'_, S> {
         self
     }
 
-    /// Sets the GPC and SLS of every control message from now on.
-    pub(crate) fn answer_with(&mut self, gpc: PointCode, sls: u8) {
-        (self.test.gpc, self.test.sls) = (gpc, sls);
+    pub(crate) fn adopt(&mut self, label: Label) {
+        self.test.label = label;
     }
 
     /// A test continues through congestion only if both ends ask to.
@@ -230,9 +235,14 @@ impl<S: Sink> Step<'_, S> {
 /// Messages and indications.
 impl<S: Sink> Step<'_, S> {
     pub(crate) fn send(&mut self, pdu: Pdu<'_>) -> &mut Self {
+        self.answer(self.test.label, pdu)
+    }
+
+    /// For an answer about a test other than the one in place.
+    pub(crate) fn answer(&mut self, label: Label, pdu: Pdu<'_>) -> &mut Self {
         let mut message = Vec::new();
-        pdu.encode(self.test.gpc, &mut message);
-        self.sink.send(self.peer, self.test.sls, &message);
+        pdu.encode(label.gpc, &mut message);
+        self.sink.send(self.peer, label.sls, &message);
         self
     }
 
@@ -278,10 +288,10 @@ impl<S: Sink> Step<'_, S> {
 
     /// The row for Tt expiry, for as many slots as are due. Returns how many were sent.
     pub(crate) fn generate(&mut self, limit: u64) -> u64 {
-        let Test { state, meter, sls, .. } = self.test;
+        let Test { state, meter, label, .. } = self.test;
         let (Some(generator), State::Generating) = (&mut meter.generator, *state) else { return 0 };
         let limit = limit.min(generator.room(meter.ledger.highest));
-        generator.generate(self.now, limit, |message| self.sink.send(self.peer, *sls, message))
+        generator.generate(self.now, limit, |message| self.sink.send(self.peer, label.sls, message))
     }
 
     pub(crate) fn count(&mut self, arrival: Arrival<'_>) {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use ss7lab_types::{PointCode, Time};
 
 use crate::matrix::State;
-use crate::step::{Arrival, Step, Test, Timer};
+use crate::step::{Arrival, Label, Step, Test, Timer};
 use crate::{
     CongestionResponse, DecodeError, Indication, MtpEvent, Owner, Parameters, Pdu, Refusal,
     Settings, Sink,
@@ -159,11 +159,10 @@ impl Tester {
             if matches!(pdu, Pdu::Request { .. }) {
                 conclude_previous(step);
                 if !has_room {
-                    step.answer_with(gpc, sls);
-                    return step.send(Pdu::Refusal).stay();
+                    return step.answer(Label { gpc, sls }, Pdu::Refusal).stay();
                 }
             }
-            step.on_message(gpc, sls, pdu, message);
+            step.on_message(Label { gpc, sls }, pdu, message);
         });
     }
 

@@ -388,3 +388,10 @@ fn the_turnaround_keeps_the_generators_gpc_sls_and_octets() {
     let expected = [(9, vec![0x10, 2, 0]), (3, traffic.to_vec()), (9, vec![0x30, 2, 0])];
     assert_eq!(rig.out.sent, expected.map(|(sls, message)| (PEER, sls, message)));
 }
+
+#[test]
+fn a_refusal_names_the_test_that_it_refuses() {
+    let mut rig = rig_in(Generating, Terminate);
+    rig.tester.receive(rig.now, PEER, 9, &[0x00, 2, 0, 10, 0, 0], &mut rig.out);
+    assert_eq!(rig.out.sent, [(PEER, 9, vec![0x20, 2, 0]), (PEER, 5, vec![0x30, 1, 0])]);
+}
