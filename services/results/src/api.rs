@@ -2,8 +2,8 @@
 
 use ss7lab_proto::results::v1::results_service_server::ResultsService;
 use ss7lab_proto::results::v1::{
-    GetRunRequest, GetRunResponse, ListRunsRequest, ListRunsResponse, ListSamplesRequest,
-    ListSamplesResponse, RecordRequest, RecordResponse, Run,
+    GetEvidenceRequest, GetEvidenceResponse, GetRunRequest, GetRunResponse, ListRunsRequest,
+    ListRunsResponse, ListSamplesRequest, ListSamplesResponse, RecordRequest, RecordResponse, Run,
 };
 use ss7lab_runtime::{Context, Outlet, Responses};
 use tonic::{Request, Response, Status, Streaming};
@@ -12,7 +12,7 @@ use crate::database::Database;
 use crate::record::{Record, whole_id};
 use crate::runs::{self, Filter};
 use crate::writer::{Change, Writer};
-use crate::{events, mt};
+use crate::{conformance, events, mt};
 
 const DEFAULT_RUNS: u32 = 100;
 const MAX_RUNS: u32 = 1000;
@@ -60,7 +60,23 @@ impl ResultsService for Api {
     ) -> Result<Response<GetRunResponse>, Status> {
         let run = self.find(&request.get_ref().id).await?;
         let events = self.database.read(async |database| events::read(database, &run.id).await);
-        Ok(Response::new(GetRunResponse { events: events.await?, run: Some(run) }))
+        let events = events.await?;
+        let cases =
+            self.database.read(async |database| conformance::cases(database, &run.id).await);
+        Ok(Response::new(GetRunResponse { events, cases: cases.await?, run: Some(run) }))
+    }
+
+    async fn get_evidence(
+        &self,
+        request: Request<GetEvidenceRequest>,
+    ) -> Result<Response<GetEvidenceResponse>, Status> {
+        let GetEvidenceRequest { id, case } = request.into_inner();
+        let id = self.find(&id).await?.id;
+        let read = async |database: &mut _| conformance::evidence(database, &id, &case).await;
+        match self.database.read(read).await? {
+            None => Err(Status::not_found(format!("run {id} has no case {case:?}"))),
+            evidence => Ok(Response::new(GetEvidenceResponse { evidence })),
+        }
     }
 
     async fn list_samples(

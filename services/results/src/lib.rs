@@ -6,6 +6,7 @@
 //! interrupted. What only one kind of run has is kept apart, as in [`mt`].
 
 mod api;
+mod conformance;
 mod database;
 mod error;
 mod events;

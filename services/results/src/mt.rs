@@ -1,10 +1,7 @@
 //! The tables of MT tests, in either role: one row for a run, and one for each second.
 
-use std::collections::HashMap;
-
 use sqlx::AnyConnection;
-use ss7lab_proto::results::v1::run::Detail;
-use ss7lab_proto::results::v1::{MtRun, Run, Sample};
+use ss7lab_proto::results::v1::{MtRun, Sample};
 use ss7lab_proto::tester::v1::{CongestionResponse, Counts, Delay, Parameters};
 
 use crate::error::Error;
@@ -61,25 +58,6 @@ fn figures(counts: Option<Counts>, delay: Option<Delay>) -> [(&'static str, Valu
     ]
 }
 
-/// Completes those of the runs that are MT tests.
-pub(crate) async fn add_details(
-    connection: &mut AnyConnection,
-    runs: &mut [Run],
-) -> Result<(), Error> {
-    let select = Statement::new(connection, "SELECT * FROM mt_runs WHERE run_id IN");
-    let select = select.list(runs.iter().map(|run| Value::text(&run.id)));
-    let mut details = HashMap::new();
-    for row in select.run().await? {
-        details.insert(row.text("run_id")?, mt_run(&row)?);
-    }
-    for run in runs {
-        if let Some(detail) = details.remove(&run.id) {
-            run.detail = Some(Detail::Mt(detail));
-        }
-    }
-    Ok(())
-}
-
 /// The first `limit` samples that come after a second.
 pub(crate) async fn samples(
     connection: &mut AnyConnection,
@@ -96,7 +74,7 @@ pub(crate) async fn samples(
     select.run().await?.iter().map(sample).collect()
 }
 
-fn mt_run(row: &Columns) -> Result<MtRun, Error> {
+pub(crate) fn run(row: &Columns) -> Result<MtRun, Error> {
     Ok(MtRun {
         point: row.text("point")?,
         pc: row.number("pc")?,

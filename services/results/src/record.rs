@@ -1,7 +1,7 @@
 //! Checks a request before it joins a transaction, where its failure would take others with it.
 
 use ss7lab_proto::Timestamp;
-use ss7lab_proto::results::v1::{Event, RecordRequest, Run, RunState, Sample, Verdict};
+use ss7lab_proto::results::v1::{Case, Event, RecordRequest, Run, RunState, Sample, Verdict};
 use tonic::Status;
 use uuid::Uuid;
 
@@ -16,17 +16,19 @@ pub(crate) struct Record {
     pub(crate) run: Run,
     pub(crate) samples: Vec<Sample>,
     pub(crate) events: Vec<Event>,
+    pub(crate) cases: Vec<Case>,
 }
 
 impl TryFrom<RecordRequest> for Record {
     type Error = Status;
 
     fn try_from(request: RecordRequest) -> Result<Self, Status> {
-        let RecordRequest { run, samples, events } = request;
+        let RecordRequest { run, samples, events, cases } = request;
         let mut run = run.ok_or_else(|| Status::invalid_argument("the request has no run"))?;
         run.id = whole_id(&run.id, "the run's id")?;
         check_run(&run)?;
         events.iter().try_for_each(check_event)?;
+        cases.iter().try_for_each(check_case)?;
         require(samples.iter().all(|sample| sample.second > 0), "samples start at second 1")?;
 
         if run.state() != RunState::Finished {
@@ -38,7 +40,7 @@ impl TryFrom<RecordRequest> for Record {
         if run.state() != RunState::Running {
             run.ended.get_or_insert_with(ss7lab_runtime::timestamp);
         }
-        Ok(Self { run, samples, events })
+        Ok(Self { run, samples, events, cases })
     }
 }
 
@@ -61,6 +63,11 @@ fn check_event(event: &Event) -> Result<(), Status> {
     require((1..=MAX_EVENTS).contains(&event.number), "events are numbered from 1 to 1000")?;
     require(event.kind.len() <= MAX_KIND, "an event's kind has 64 characters at most")?;
     check_time(event.time)
+}
+
+fn check_case(case: &Case) -> Result<(), Status> {
+    require((1..=MAX_KIND).contains(&case.number.len()), "a case's number has 1 to 64 characters")?;
+    require(case.verdict() != Verdict::Unspecified, "a case needs a verdict")
 }
 
 fn check_time(time: Option<Timestamp>) -> Result<(), Status> {

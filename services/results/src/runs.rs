@@ -7,16 +7,16 @@ use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{Run, RunState, Verdict};
 
 use crate::error::Error;
-use crate::mt;
 use crate::record::INTERRUPTED;
 use crate::sql::{Columns, Existing, Names, Row, Statement, Value, insert, name_of};
+use crate::{conformance, mt};
 
 const STATES: &Names<RunState> = &[
     (RunState::Running, "running"),
     (RunState::Finished, "finished"),
     (RunState::Interrupted, "interrupted"),
 ];
-const VERDICTS: &Names<Verdict> = &[
+pub(crate) const VERDICTS: &Names<Verdict> = &[
     (Verdict::Pass, "pass"),
     (Verdict::Fail, "fail"),
     (Verdict::Inconclusive, "inconclusive"),
@@ -55,15 +55,19 @@ pub(crate) async fn write(
     writer: i64,
     runs: &[(&Run, i64)],
 ) -> Result<(), Error> {
-    let (mut rows, mut mt_rows) = (Vec::new(), Vec::new());
+    let (mut rows, mut mt_rows, mut conformance_rows) = (Vec::new(), Vec::new(), Vec::new());
     for &(run, stream) in runs {
         rows.push(row(run, writer, stream));
         match &run.detail {
             Some(Detail::Mt(detail)) => mt_rows.push(mt::run_row(&run.id, detail)),
+            Some(Detail::Conformance(detail)) => {
+                conformance_rows.push(conformance::run_row(&run.id, detail))
+            }
             None => {}
         }
     }
     insert(connection, "runs", rows, Existing::Replace).await?;
+    insert(connection, "conformance_runs", conformance_rows, Existing::Replace).await?;
     insert(connection, "mt_runs", mt_rows, Existing::Replace).await
 }
 
@@ -164,9 +168,30 @@ pub(crate) async fn read(
     let rows = select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit)).run().await?;
     let mut runs = rows.iter().map(run).collect::<Result<Vec<_>, _>>()?;
     if !runs.is_empty() {
-        mt::add_details(connection, &mut runs).await?;
+        add_details(connection, &mut runs, "mt_runs", |row| mt::run(row).map(Detail::Mt)).await?;
+        let detail = |row: &Columns| conformance::run(row).map(Detail::Conformance);
+        add_details(connection, &mut runs, "conformance_runs", detail).await?;
     }
     Ok(runs)
+}
+
+/// Completes those of the runs that have a row in the table of one kind.
+async fn add_details(
+    connection: &mut AnyConnection,
+    runs: &mut [Run],
+    table: &'static str,
+    detail: fn(&Columns) -> Result<Detail, Error>,
+) -> Result<(), Error> {
+    let select = Statement::new(connection, "SELECT * FROM").sql(table).sql("WHERE run_id IN");
+    let select = select.list(runs.iter().map(|run| Value::text(&run.id)));
+    let mut details = HashMap::new();
+    for row in select.run().await? {
+        details.insert(row.text("run_id")?, detail(&row)?);
+    }
+    for run in runs {
+        run.detail = details.remove(&run.id).or(run.detail.take());
+    }
+    Ok(())
 }
 
 fn run(row: &Columns) -> Result<Run, Error> {

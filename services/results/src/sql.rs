@@ -42,6 +42,7 @@ pub(crate) enum Value {
     /// Microseconds since 1970.
     Time(Option<i64>),
     Json(String),
+    Octets(Vec<u8>),
 }
 
 impl Value {
@@ -163,6 +164,7 @@ impl<'c> Statement<'c> {
             Value::Integer(number) | Value::Time(number) => query.bind(number),
             Value::Text(text) => query.bind(text),
             Value::Json(text) => query.bind(text),
+            Value::Octets(octets) => query.bind(octets),
         });
         Ok(query.fetch_all(self.connection).await?.into_iter().map(Columns).collect())
     }
@@ -221,6 +223,10 @@ impl Columns {
     }
 
     pub(crate) fn text(&self, column: &'static str) -> Result<String, Error> {
+        Ok(self.0.try_get(column)?)
+    }
+
+    pub(crate) fn octets(&self, column: &'static str) -> Result<Vec<u8>, Error> {
         Ok(self.0.try_get(column)?)
     }
 

@@ -22,6 +22,7 @@ macro_rules! on_both {
     };
 }
 
+mod cases;
 mod interruption;
 mod opening;
 mod queries;
@@ -154,6 +155,7 @@ fn request(
         run: Some(run.clone()),
         samples: seconds.into_iter().map(sample).collect(),
         events: numbers.into_iter().map(event).collect(),
+        cases: Vec::new(),
     }
 }
 

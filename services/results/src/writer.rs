@@ -15,7 +15,7 @@ use crate::lease::Lease;
 use crate::record::Record;
 use crate::runs::{self, Holder};
 use crate::sql::{Dialect, Existing, Value, insert};
-use crate::{events, mt};
+use crate::{conformance, events, mt};
 
 const MAX_GROUP: usize = 500;
 /// A lost connection is a lost lease, which quiet streams must learn of too.
@@ -211,13 +211,16 @@ async fn store(
     records: &[(&Record, i64)],
 ) -> Result<(), Error> {
     let (mut latest, mut samples, mut events) = (BTreeMap::new(), Vec::new(), Vec::new());
+    let mut cases = Vec::new();
     for &(record, stream) in records {
         let id = &record.run.id;
         latest.insert(id, (&record.run, stream));
         samples.extend(record.samples.iter().map(|sample| mt::sample_row(id, sample)));
+        cases.extend(record.cases.iter().map(|case| (id.as_str(), case)));
         events.extend(record.events.iter().map(|event| events::row(id, event)));
     }
     runs::write(connection, writer, &Vec::from_iter(latest.into_values())).await?;
     insert(connection, "mt_samples", samples, Existing::Keep).await?;
+    conformance::write_cases(connection, cases).await?;
     insert(connection, "events", events, Existing::Keep).await
 }

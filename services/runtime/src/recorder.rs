@@ -4,11 +4,12 @@ use std::convert::Infallible;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use prost::Message;
 use ss7lab_lab::Service;
 use ss7lab_proto::results::v1::results_service_client::ResultsServiceClient;
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{
-    Event, RecordRequest, RecordResponse, Run, RunState, Sample, Verdict,
+    Case, Event, RecordRequest, RecordResponse, Run, RunState, Sample, Verdict,
 };
 use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
@@ -19,6 +20,8 @@ use crate::{Backoff, Context, Outlet, timestamp};
 const MAX_EVENTS: u32 = 1000;
 /// An hour of samples. Their counts are cumulative, so dropping later ones loses only detail.
 const MAX_WAITING_SAMPLES: usize = 3600;
+/// Octets of cases in one request, which gRPC limits to 4 MiB.
+const CASES_PER_REQUEST: usize = 3 << 20;
 /// How long a caller waits for a start or an end to be committed.
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -52,6 +55,23 @@ struct Shared {
 impl Shared {
     fn waiting(&self) -> MutexGuard<'_, RecordRequest> {
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// All that is waiting, or as many cases as fit. The run does not end before its last case.
+    fn next_request(&self) -> RecordRequest {
+        let mut request = self.waiting().clone();
+        let mut octets = 0;
+        let fitting = request.cases.iter().take_while(|case| {
+            octets += case.encoded_len();
+            octets <= CASES_PER_REQUEST
+        });
+        let fitting = fitting.count().max(1);
+        if let Some(run) = request.run.as_mut().filter(|_| fitting < request.cases.len()) {
+            (run.state, run.ended) = (RunState::Running.into(), None);
+            request.cases.truncate(fitting);
+            self.changed.notify_one();
+        }
+        request
     }
 }
 
@@ -87,6 +107,11 @@ impl Recorder {
         if samples.len() < MAX_WAITING_SAMPLES {
             samples.push(sample);
         }
+    }
+
+    /// A suite has only so many cases, and each must fit in a request by itself.
+    pub fn add_case(&mut self, case: Case) {
+        self.shared.waiting().cases.push(case);
     }
 
     pub fn add_event(&mut self, kind: &str, detail: String) {
@@ -197,7 +222,8 @@ async fn store_next(
             Err(status) = stream.broken() => return Err(status),
         }
     }
-    let request = shared.waiting().clone();
+    let request = shared.next_request();
+    let cases = request.cases.len();
     let (samples, events) = (request.samples.len(), request.events.len());
     let ended = request.run.as_ref().is_none_or(has_ended);
     let stream = match stream {
@@ -211,5 +237,6 @@ async fn store_next(
     let mut waiting = shared.waiting();
     waiting.samples.drain(..samples);
     waiting.events.drain(..events);
+    waiting.cases.drain(..cases);
     Ok((!ended).then_some(stream))
 }

@@ -20,7 +20,8 @@ async fn every_field_comes_back(place: &Place) {
 
     let run = finished(&run);
     stream.send(request(&run, [2, 1], [2, 1])).await.unwrap();
-    let expected = GetRunResponse { run: Some(run.clone()), events: vec![event(1), event(2)] };
+    let expected =
+        GetRunResponse { run: Some(run.clone()), events: vec![event(1), event(2)], cases: vec![] };
     assert_eq!(store.get(&run.id).await.unwrap(), expected);
     assert_eq!(store.samples(&run.id).await, [sample(1), sample(2)]);
 
@@ -52,7 +53,7 @@ async fn a_finished_run_never_changes(place: &Place) {
     }
     assert_eq!(store.samples(&run.id).await, []);
     let stored = store.get(&run.id).await.unwrap();
-    assert_eq!(stored, GetRunResponse { run: Some(run), events: vec![] });
+    assert_eq!(stored, GetRunResponse { run: Some(run), events: vec![], cases: vec![] });
 }
 
 async fn only_a_finished_run_has_a_verdict(place: &Place) {
@@ -72,7 +73,7 @@ async fn odd_text_and_huge_counts_are_stored(place: &Place) {
     let store = place.start().await;
     store.stream().await.send(RecordRequest { events, ..request(&run, [], []) }).await.unwrap();
 
-    let GetRunResponse { run, events } = store.get(&run.id).await.unwrap();
+    let GetRunResponse { run, events, .. } = store.get(&run.id).await.unwrap();
     let (run, kept) = (run.unwrap(), odd.replace('\0', "\u{fffd}"));
     assert_eq!([&run.reasons[0], &events[0].detail], [&kept; 2]);
     assert_eq!(run.notes, ["é".repeat(998) + "…"]);
