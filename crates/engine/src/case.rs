@@ -1,5 +1,7 @@
 use crate::report::conclude;
-use crate::{BoxFuture, NotPassed, Order, Outcome, Report, Session};
+use crate::{BoxFuture, NotPassed, Order, Outcome, Report, Seconds, Session};
+
+const TRIES_WHEN_HELD_UP: u32 = 3;
 
 /// What a suite's cases are written against.
 pub trait Bench: Send {
@@ -126,10 +128,23 @@ pub async fn run<B: Bench>(bench: &mut B, case: &Case<B>) -> Report {
     bench.session().end_case(case.number, verdict, reason, failure)
 }
 
+/// The equipment is never blamed for a part during which the bench was held up.
 async fn attempt<B: Bench>(bench: &mut B, part: &Part<B>) -> Outcome {
-    bench.session().begin_part(part.name);
-    let outcome = (part.run)(bench).await;
-    let outcome = outcome.and(bench.session().end_part());
-    bench.tidy().await;
-    outcome
+    let mut tries = 1;
+    loop {
+        bench.session().begin_part(part.name);
+        let outcome = (part.run)(bench).await;
+        let (outcome, stall) = (outcome.and(bench.session().end_part()), bench.session().stall());
+        bench.tidy().await;
+        let (end, stall) = match (outcome, stall) {
+            (Err(end), Some(stall)) if !matches!(end, NotPassed::NotApplicable(_)) => (end, stall),
+            (outcome, _) => return outcome,
+        };
+        let doubt = format!("the bench itself was held up for {}: {end}", Seconds(stall));
+        if tries == TRIES_WHEN_HELD_UP {
+            return Err(NotPassed::Inconclusive(doubt));
+        }
+        bench.session().note(format!("tried again, since {doubt}"));
+        tries += 1;
+    }
 }

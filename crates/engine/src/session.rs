@@ -12,6 +12,8 @@ use crate::{
 
 /// No part of a case runs for longer, whatever the equipment does.
 const PART_GUARD: Duration = Duration::from_secs(30 * 60);
+/// A line that stops for little longer than this rightly fails (Q.703 10.2).
+const STALL: Duration = Duration::from_millis(100);
 
 /// What a profile says of the equipment, whatever the suite.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -147,6 +149,7 @@ impl<O: Order> Session<O> {
             Event::Heard { link, heard } => self.trace.push(at, Happening::Heard { link, heard }),
             Event::Sent { link, signal } => self.trace.push(at, Happening::Sent { link, signal }),
             Event::Played { .. } => {}
+            Event::Observed(choice) => self.trace.push(at, Happening::Observed(choice)),
             Event::Ordered(result) => {
                 self.trace.push(at, Happening::Ordered(result.clone()));
                 if let (Some((order, _)), Err(cause)) = (self.order.take(), result) {
@@ -192,7 +195,13 @@ impl<O: Order> Session<O> {
     pub(crate) fn begin_part(&mut self, name: &'static str) {
         self.part_began = self.now();
         self.step = "the start".into();
+        self.world.take_lateness();
         self.trace.push(self.part_began, Happening::Part(name));
+    }
+
+    /// How long the bench was held up during this part, if that was long enough to upset a link.
+    pub(crate) fn stall(&mut self) -> Option<Duration> {
+        Some(self.world.take_lateness()).filter(|&lateness| lateness >= STALL)
     }
 
     /// Also renews the guard, for the bench to tidy up under.

@@ -203,3 +203,46 @@ fn a_player_sends_bursts_whole_and_changes_script_between_rounds() {
     assert!(player.load(Script { once: vec![(unit(b'd'), 1)], held: vec![(unit(b'e'), 0)] }));
     assert_eq!(play(&mut player, 5), "bb|CD|-");
 }
+
+/// A world whose lines are held up for 100 ms, until they have been asked this often.
+struct HeldUp(u32);
+
+impl World<Ring> for HeldUp {
+    fn now(&self) -> Time {
+        Time::ZERO
+    }
+
+    fn line(&self, _: usize) -> Line {
+        Line { bit_stream: None, error: Duration::ZERO }
+    }
+
+    /// It is called at both ends of a part.
+    fn take_lateness(&mut self) -> Duration {
+        let lateness = if self.0 > 0 { ms(100) } else { ms(99) };
+        self.0 = self.0.saturating_sub(1);
+        lateness
+    }
+
+    fn play(&mut self, _: usize, _: Script) {}
+
+    fn order(&mut self, _: Ring) {}
+
+    fn next(&mut self, _: Time) -> BoxFuture<'_, Option<(Time, Event)>> {
+        Box::pin(std::future::ready(None))
+    }
+}
+
+#[test]
+fn a_fault_counts_only_if_the_bench_was_not_held_up() {
+    let report = |is_right, parts: u32| {
+        let mut bench = Session::new(Box::new(HeldUp(2 * parts)), Capabilities::default());
+        let right = case!("1", Validation, "timer", timer(1200));
+        let wrong = case!("1", Validation, "timer", timer(2000));
+        let report = block_on(run(&mut bench, if is_right { &right } else { &wrong }));
+        (report.verdict, report.notes.len())
+    };
+    assert_eq!(report(false, 0), (Verdict::Fail, 0));
+    assert_eq!(report(false, 2), (Verdict::Fail, 2));
+    assert_eq!(report(false, 3), (Verdict::Inconclusive, 2));
+    assert_eq!(report(true, 3), (Verdict::Pass, 0));
+}

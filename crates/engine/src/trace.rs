@@ -10,6 +10,7 @@ pub enum Happening {
     Part(&'static str),
     /// The bench began a step. An order is one.
     Step(String),
+    Observed(&'static str),
     /// The last order was carried out, or was not.
     Ordered(Result<(), String>),
     Sent {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::pin::Pin;
+use std::time::Duration;
 
 use ss7lab_types::Time;
 
@@ -13,6 +14,16 @@ pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 pub trait Order: Clone + Display + Send + 'static {
     /// The name in profiles.
     fn name(&self) -> &'static str;
+
+    /// By name, for an adapter or a command. Every order of one name has the same.
+    fn arguments(&self) -> Vec<(&'static str, String)> {
+        Vec::new()
+    }
+
+    /// If there are any, the order asks which of them is [observed](Event::Observed), such as a tone.
+    fn choices(&self) -> &'static [&'static str] {
+        &[]
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,6 +47,8 @@ pub enum Event {
     /// The line has sent a script's `once` and begins its `held`. One for each script, in order,
     /// even if the line is lost.
     Played { link: usize },
+    /// One of the last order's [choices](Order::choices). The order's end follows.
+    Observed(&'static str),
     /// The equipment has carried out the last order, or has not, for this reason.
     Ordered(Result<(), String>),
 }
@@ -46,6 +59,12 @@ pub trait World<O>: Send {
     fn now(&self) -> Time;
 
     fn line(&self, link: usize) -> Line;
+
+    /// The longest that the bench's own lines were held up since the last call. [`Line::error`]
+    /// covers the same period.
+    fn take_lateness(&mut self) -> Duration {
+        Duration::ZERO
+    }
 
     /// Hands a script to a line's [`Player`](crate::Player), without waiting.
     fn play(&mut self, link: usize, script: Script);

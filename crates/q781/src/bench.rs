@@ -239,7 +239,7 @@ impl Bench {
                 (self.scripts_played, self.played) =
                     (self.scripts_given.min(self.scripts_played + 1), at)
             }
-            Event::Ordered(_) => self.progress = at,
+            Event::Observed(_) | Event::Ordered(_) => self.progress = at,
         }
         Ok(true)
     }

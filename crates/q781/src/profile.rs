@@ -85,6 +85,15 @@ impl ss7lab_engine::Order for Order {
     fn name(&self) -> &'static str {
         self.words().0
     }
+
+    fn arguments(&self) -> Vec<(&'static str, String)> {
+        match self {
+            Self::SendMessages { count, length } => {
+                vec![("count", count.to_string()), ("length", length.to_string())]
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl fmt::Display for Order {
