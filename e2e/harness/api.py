@@ -9,10 +9,12 @@ import grpc
 
 from harness.ports import LOOPBACK
 from harness.wait import PATIENCE
+from ss7lab.conformance.v1.conformance_pb2_grpc import ConformanceServiceStub
 from ss7lab.link.v1.link_pb2_grpc import LinkServiceStub
 from ss7lab.network.v1.network_pb2_grpc import NetworkServiceStub
 from ss7lab.omap.v1.omap_pb2_grpc import OmapServiceStub
 from ss7lab.results.v1.results_pb2_grpc import ResultsServiceStub
+from ss7lab.tcap.v1.tcap_pb2_grpc import TcapServiceStub
 from ss7lab.tester.v1.tester_pb2_grpc import TesterServiceStub
 
 
@@ -20,10 +22,12 @@ class Api:
     def __init__(self, port: int) -> None:
         options = [("grpc.enable_http_proxy", 0), ("grpc.initial_reconnect_backoff_ms", 100)]
         self.channel = grpc.insecure_channel(f"{LOOPBACK}:{port}", options)
+        self.conformance = ConformanceServiceStub(self.channel)
         self.link = LinkServiceStub(self.channel)
         self.network = NetworkServiceStub(self.channel)
         self.omap = OmapServiceStub(self.channel)
         self.results = ResultsServiceStub(self.channel)
+        self.tcap = TcapServiceStub(self.channel)
         self.tester = TesterServiceStub(self.channel)
 
     def close(self) -> None:

@@ -12,7 +12,7 @@ from harness.process import Process, Processes
 from harness.wait import PATIENCE, until
 
 ROOT = Path(__file__).parents[2]
-SERVICES = ("omap", "link", "network", "tester", "results")
+SERVICES = ("omap", "link", "network", "tester", "results", "tcap", "conformance")
 """In the order of their ports, from the API's own."""
 
 PASS, FAIL, WRONG_INPUT, INCONCLUSIVE = range(4)
@@ -34,7 +34,7 @@ class Ss7lab:
     def __init__(self, processes: Processes) -> None:
         self._processes = processes
         # Room for the services that `serve` puts on the next ports.
-        self.port = free_port(8)
+        self.port = free_port(12)
         self.api = f"{LOOPBACK}:{self.port}"
         self.folder = processes.folder / f"ss7lab-{self.port}"
         self.folder.mkdir()

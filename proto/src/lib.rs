@@ -13,10 +13,13 @@ macro_rules! packages {
 }
 
 packages! {
+    adapter: "ss7lab.adapter.v1",
+    conformance: "ss7lab.conformance.v1",
     link: "ss7lab.link.v1",
     network: "ss7lab.network.v1",
     omap: "ss7lab.omap.v1",
     results: "ss7lab.results.v1",
+    tcap: "ss7lab.tcap.v1",
     tester: "ss7lab.tester.v1",
 }
 

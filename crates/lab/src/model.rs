@@ -2,17 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ss7lab_types::{PointCode, PointCodeFormat, Variant};
 
-use crate::{Address, Link};
+use crate::{Address, Link, Tcap};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Lab {
     pub points: Vec<Point>,
     /// Where `serve` puts each service, if not beside the API's address.
     pub services: Placement,
+    /// The conformance profiles that a caller of the API can name.
+    pub profiles: Vec<(String, PathBuf)>,
 }
 
 impl Lab {
@@ -45,6 +48,8 @@ pub struct Point {
     pub routes: Vec<Route>,
     pub turnaround: Turnaround,
     pub mt_timers: MtTimers,
+    pub sccp: ss7lab_sccp::Settings,
+    pub tcap: Tcap,
     pub test_port: Option<TestPort>,
     /// Overrides [`Lab::services`] for this point.
     pub services: Placement,
@@ -111,10 +116,20 @@ pub enum Service {
     Network,
     Tester,
     Results,
+    Tcap,
+    Conformance,
 }
 
 impl Service {
-    pub const ALL: [Self; 5] = [Self::Omap, Self::Link, Self::Network, Self::Tester, Self::Results];
+    pub const ALL: [Self; 7] = [
+        Self::Omap,
+        Self::Link,
+        Self::Network,
+        Self::Tester,
+        Self::Results,
+        Self::Tcap,
+        Self::Conformance,
+    ];
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -123,6 +138,8 @@ impl Service {
             Self::Network => "network",
             Self::Tester => "tester",
             Self::Results => "results",
+            Self::Tcap => "tcap",
+            Self::Conformance => "conformance",
         }
     }
 }

@@ -1,1 +1,46 @@
-//! Internal to ss7lab: the conformance service.
+//! The conformance service: it runs the suites of Q.780, and stores each case with its evidence.
+//! Internal to ss7lab.
+//!
+//! A run is of our own stack in virtual time, or of the equipment that a [`profile`] describes. The
+//! bench then reaches the equipment through [`lines`] and [`orders`]. All that is particular to a
+//! suite is in one file of [`suites`].
+
+mod api;
+mod conduct;
+mod evidence;
+mod lines;
+mod orders;
+mod profile;
+mod runs;
+mod suites;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use ss7lab_engine::BoxFuture;
+use ss7lab_lab::{Lab, Service};
+use ss7lab_proto::conformance::v1::conformance_service_server::ConformanceServiceServer;
+use ss7lab_runtime::{Context, Mesh};
+use tonic::Status;
+use tonic::service::Routes;
+
+pub use crate::suites::list_cases;
+
+/// Services that host a profile's points for one run, in this process and apart from the lab's own.
+pub struct Rig {
+    pub mesh: Mesh,
+    pub stop: BoxFuture<'static, ()>,
+}
+
+/// Only the binary sees other services, so it is the one to start them.
+pub type StartRig = fn(&'static [Service], Arc<Lab>) -> BoxFuture<'static, Result<Rig, Status>>;
+
+/// Refuses to start if a profile that the lab names is wrong.
+pub async fn start(context: Context, start_rig: StartRig) -> Result<Routes, Status> {
+    let load = |(name, path): &(String, std::path::PathBuf)| profile::Profile::load(name, path);
+    let profiles = context.lab.profiles.iter().map(load).collect::<Result<_, _>>();
+    let profiles = profiles.map_err(|error| Status::invalid_argument(error.to_string()))?;
+    let api = api::Api { runs: runs::Runs::new(context), profiles, start_rig };
+    Ok(Routes::new(ConformanceServiceServer::new(api)))
+}

@@ -1,7 +1,9 @@
 //! Runs services in this process: all of them for `up`, one for `serve`.
 
+use std::pin::Pin;
 use std::sync::Arc;
 
+use ss7lab_conformance::Rig;
 use ss7lab_lab::{Lab, Service};
 use ss7lab_runtime::{Context, Mesh};
 use tonic::Status;
@@ -9,8 +11,15 @@ use tonic::Status;
 use crate::options::Options;
 
 /// Each comes after those that it calls, so it starts after them and stops before them.
-pub(crate) const ALL: [Service; Service::ALL.len()] =
-    [Service::Results, Service::Link, Service::Network, Service::Tester, Service::Omap];
+pub(crate) const ALL: [Service; Service::ALL.len()] = [
+    Service::Results,
+    Service::Link,
+    Service::Network,
+    Service::Tester,
+    Service::Tcap,
+    Service::Conformance,
+    Service::Omap,
+];
 
 pub(crate) struct Host {
     pub(crate) mesh: Mesh,
@@ -35,6 +44,8 @@ impl Host {
                 Service::Link => ss7lab_link::start(context).await,
                 Service::Network => ss7lab_network::start(context).await,
                 Service::Tester => ss7lab_tester::start(context).await,
+                Service::Tcap => ss7lab_tcap_service::start(context).await,
+                Service::Conformance => ss7lab_conformance::start(context, start_rig).await,
                 Service::Omap => ss7lab_omap::start(context).await,
             };
             match started {
@@ -54,4 +65,15 @@ impl Host {
             self.mesh.withdraw(service);
         }
     }
+}
+
+/// The services that host a profile's points during one conformance run.
+fn start_rig(
+    services: &'static [Service],
+    bench: Arc<Lab>,
+) -> Pin<Box<dyn Future<Output = Result<Rig, Status>> + Send>> {
+    Box::pin(async move {
+        let host = Host::start(services, bench, &[], Mesh::local(), &Options::default()).await?;
+        Ok(Rig { mesh: host.mesh.clone(), stop: Box::pin(host.stop()) })
+    })
 }

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 
-use crate::commands::{demo, mt, results, serve, status};
+use crate::commands::{conformance, demo, mt, results, serve, status, tcap};
 use crate::exit::Outcome;
 use crate::options::Options;
 
@@ -43,6 +43,12 @@ enum Command {
     /// Prove a route with the MTP tester of Q.755.1
     #[command(subcommand)]
     Mt(mt::Command),
+    /// Begin and answer TCAP dialogues
+    #[command(subcommand)]
+    Tcap(tcap::Command),
+    /// Judge an implementation by the test suites of Q.780
+    #[command(subcommand)]
+    Conformance(conformance::Command),
     /// Read stored runs
     #[command(subcommand)]
     Results(results::Command),
@@ -56,6 +62,8 @@ impl Command {
             Self::Serve(serve) => serve.run(options).await,
             Self::Status => status::run(options).await,
             Self::Mt(command) => command.run(options).await,
+            Self::Tcap(command) => command.run(options).await,
+            Self::Conformance(command) => command.run(options).await,
             Self::Results(command) => command.run(options).await,
         }
     }

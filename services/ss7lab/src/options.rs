@@ -13,7 +13,7 @@ use crate::exit::wrong_input;
 /// Longer than any service makes a caller wait.
 const ANSWER_PATIENCE: Duration = Duration::from_secs(15);
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Common options")]
 pub(crate) struct Options {
     /// Where the lab offers its API [default: 127.0.0.1:7700]

@@ -2,20 +2,38 @@
 
 mod endpoint;
 mod linkset;
+mod m2pa;
 mod m3ua;
+mod mtp2;
 mod point;
+mod sccp;
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::document::{Document, Error, Table, Value};
 use crate::{Lab, Placement, Service};
 
 impl Lab {
     pub fn load(path: &Path) -> Result<Self, Error> {
-        Document::open(path)?.read(lab)
+        let mut lab = Document::open(path)?.read(lab)?;
+        for (_, profile) in &mut lab.profiles {
+            *profile = path.parent().unwrap_or(path).join(&profile);
+        }
+        Ok(lab)
+    }
+
+    /// Reads the key `points` of a file that has other keys than a lab.
+    pub fn of_points(table: &mut Table<'_>) -> Result<Self, Error> {
+        let mut claims = Claims::default();
+        let written = table.required("points", "{ a = { pc = 1 } }")?;
+        let points = named(&written, |name, table| point::read(name, table, &mut claims))?;
+        if points.is_empty() {
+            return Err(written.error("a lab needs a point, such as [points.a] with pc = 1"));
+        }
+        Ok(Self { points, ..Self::default() })
     }
 
     /// `file` names the text in messages.
@@ -29,16 +47,19 @@ impl Lab {
 struct Claims<'a> {
     point_codes: point::PointCodes<'a>,
     sockets: endpoint::Sockets<'a>,
+    places: mtp2::Places<'a>,
 }
 
 fn lab(table: &mut Table<'_>) -> Result<Lab, Error> {
-    let mut claims = Claims::default();
-    let written = table.required("points", "{ a = { pc = 1 } }")?;
-    let points = named(&written, |name, table| point::read(name, table, &mut claims))?;
-    if points.is_empty() {
-        return Err(written.error("a lab needs a point, such as [points.a] with pc = 1"));
-    }
-    Ok(Lab { points, services: placement(table)? })
+    let profiles = table.optional("profiles", profiles)?.unwrap_or_default();
+    let has_points = profiles.is_empty() || table.peek("points").is_some();
+    let points = if has_points { Lab::of_points(table)?.points } else { Vec::new() };
+    Ok(Lab { points, services: placement(table)?, profiles })
+}
+
+fn profiles(table: &Value<'_>) -> Result<Vec<(String, PathBuf)>, Error> {
+    let profile = |(name, path): (&str, Value<'_>)| Ok((name.into(), (&*path.text()?).into()));
+    table.entries()?.into_iter().map(profile).collect()
 }
 
 /// Reads tables that the user has named. Names go into commands, logs and link names.
@@ -72,4 +93,17 @@ fn placement(table: &mut Table<'_>) -> Result<Placement, Error> {
         })?;
     }
     Ok(placement)
+}
+
+/// An optional key that means something only under a condition.
+fn only_if<'a, T>(
+    table: &mut Table<'a>,
+    key: &'static str,
+    (holds, condition): (bool, &str),
+    read: impl FnOnce(&Value<'a>) -> Result<T, Error>,
+) -> Result<Option<T>, Error> {
+    table.optional(key, |value| match holds {
+        true => read(value),
+        false => Err(value.error(format!("this key goes with {condition}"))),
+    })
 }

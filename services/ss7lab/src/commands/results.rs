@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Subcommand;
@@ -5,12 +6,13 @@ use serde_json::Value;
 use ss7lab_lab::Service;
 use ss7lab_proto::results::v1::results_service_client::ResultsServiceClient;
 use ss7lab_proto::results::v1::{
-    GetRunRequest, GetRunResponse, ListRunsRequest, ListSamplesRequest, Run, Verdict,
+    Case, Evidence, GetEvidenceRequest, GetRunRequest, GetRunResponse, ListRunsRequest,
+    ListSamplesRequest, Run, TraceEntry, Verdict,
 };
 use ss7lab_runtime::{Channel, Mesh};
 use tonic::{Code, Status};
 
-use crate::exit::Outcome;
+use crate::exit::{Outcome, wrong_input};
 use crate::host::Host;
 use crate::options::{Options, answer};
 use crate::show;
@@ -35,6 +37,18 @@ pub(crate) enum Command {
     Show {
         /// The run's ID, or enough of its start or its end
         id: String,
+        /// Show this case of a conformance run, with its ladder diagram
+        case: Option<String>,
+    },
+    /// Save the capture of one case of a conformance run, as pcapng
+    Capture {
+        /// The run's ID, or enough of its start or its end
+        id: String,
+        /// The case's number, such as 1.3
+        case: String,
+        /// The file to write
+        #[arg(long, short, value_name = "FILE")]
+        output: PathBuf,
     },
 }
 
@@ -63,9 +77,21 @@ impl Command {
                 let json = || runs.iter().map(show::run::json).collect::<Value>();
                 show::report(options, json, || show::run::list(&runs))?;
             }
-            Self::Show { id } => {
+            Self::Show { id, case: None } => {
                 let stored = load(client, id).await?;
                 show::report(options, || stored.json(), || stored.text())?;
+            }
+            Self::Show { id, case: Some(number) } => {
+                let trace = evidence(client.clone(), id, number).await?.trace;
+                let mut cases = load(client, id).await?.cases;
+                cases.retain(|case| case.number == *number);
+                show_case(&cases, &trace, options)?;
+            }
+            Self::Capture { id, case, output } => {
+                let capture = evidence(client, id, case).await?.capture;
+                std::fs::write(output, capture).map_err(|error| {
+                    wrong_input(format!("cannot write {}: {error}", output.display()))
+                })?;
             }
         }
         Ok(Verdict::Pass)
@@ -89,7 +115,7 @@ async fn list(mut client: Client, kind: String, limit: usize) -> Result<Vec<Run>
 }
 
 async fn load(mut client: Client, id: &str) -> Result<show::run::Stored, Status> {
-    let GetRunResponse { run, events, .. } =
+    let GetRunResponse { run, events, cases } =
         answer(client.get_run(GetRunRequest { id: id.into() })).await?;
     let run = run.unwrap_or_default();
     let mut pages = answer(client.list_samples(ListSamplesRequest { id: run.id.clone() })).await?;
@@ -97,5 +123,21 @@ async fn load(mut client: Client, id: &str) -> Result<show::run::Stored, Status>
     while let Some(page) = pages.message().await? {
         samples.extend(page.samples);
     }
-    Ok(show::run::Stored { run, samples, events })
+    Ok(show::run::Stored { run, samples, events, cases })
+}
+
+async fn evidence(mut client: Client, id: &str, case: &str) -> Result<Evidence, Status> {
+    let request = GetEvidenceRequest { id: id.into(), case: case.into() };
+    Ok(answer(client.get_evidence(request)).await?.evidence.unwrap_or_default())
+}
+
+fn show_case(case: &[Case], trace: &[TraceEntry], options: &Options) -> Result<(), Status> {
+    use show::conformance::{case_json, cases, ladder, trace_json};
+
+    let json = || {
+        let mut json = case.first().map(case_json).unwrap_or_default();
+        json["trace"] = trace.iter().map(trace_json).collect();
+        json
+    };
+    show::report(options, json, || format!("{}\n\n{}", ladder(trace), cases(case)))
 }

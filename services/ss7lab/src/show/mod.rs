@@ -1,6 +1,7 @@
 //! Reports: tables for people and JSON for programs on standard output, and all else on standard
 //! error.
 
+pub(crate) mod conformance;
 pub(crate) mod mt;
 pub(crate) mod run;
 pub(crate) mod status;

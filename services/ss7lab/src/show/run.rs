@@ -2,9 +2,9 @@
 
 use serde_json::{Map, Value, json};
 use ss7lab_proto::results::v1::run::Detail;
-use ss7lab_proto::results::v1::{Event, Run, RunState, Sample, Verdict};
+use ss7lab_proto::results::v1::{Case, Event, Run, RunState, Sample, Verdict};
 
-use super::{enum_name, mt, table, time};
+use super::{conformance, enum_name, mt, table, time};
 
 pub(crate) fn verdict(verdict: Verdict) -> String {
     enum_name(verdict.as_str_name(), "VERDICT_")
@@ -23,6 +23,7 @@ pub(crate) fn json(run: &Run) -> Value {
     }));
     fields.extend(match &run.detail {
         Some(Detail::Mt(mt)) => mt::json(mt),
+        Some(Detail::Conformance(detail)) => conformance::json(detail),
         None => Map::new(),
     });
     fields.into()
@@ -47,6 +48,7 @@ fn standing(run: &Run) -> String {
 fn summary(run: &Run) -> String {
     match &run.detail {
         Some(Detail::Mt(mt)) => mt::summary(mt),
+        Some(Detail::Conformance(detail)) => conformance::summary(detail),
         None => String::new(),
     }
 }
@@ -59,6 +61,7 @@ pub(crate) fn text(run: &Run) -> String {
     ];
     rows.extend(match &run.detail {
         Some(Detail::Mt(mt)) => mt::figures(mt),
+        Some(Detail::Conformance(detail)) => vec![("Cases", conformance::tally(detail))],
         None => Vec::new(),
     });
     rows.extend(run.notes.iter().map(|note| ("Note", note.clone())));
@@ -79,16 +82,27 @@ pub(crate) fn list(runs: &[Run]) -> String {
 }
 
 /// A run with all that is stored for it.
+#[derive(Default)]
 pub(crate) struct Stored {
     pub(crate) run: Run,
     pub(crate) samples: Vec<Sample>,
     pub(crate) events: Vec<Event>,
+    pub(crate) cases: Vec<Case>,
 }
 
 impl Stored {
+    /// The run in JSON, with its cases if it is of a kind that has them.
+    pub(crate) fn outline(&self) -> Value {
+        let mut outline = json(&self.run);
+        if let Some(Detail::Conformance(_)) = self.run.detail {
+            outline["cases"] = self.cases.iter().map(conformance::case_json).collect();
+        }
+        outline
+    }
+
     pub(crate) fn json(&self) -> Value {
         let event = |event: &Event| json!({ "time": time(event.time, 3), "kind": event.kind, "detail": event.detail });
-        let mut all = json(&self.run);
+        let mut all = self.outline();
         all["samples"] = self.samples.iter().map(mt::sample_json).collect();
         all["events"] = self.events.iter().map(event).collect();
         all["unrecorded_events"] = self.run.unrecorded_events.into();
@@ -96,7 +110,8 @@ impl Stored {
     }
 
     pub(crate) fn text(&self) -> String {
-        let mut parts = vec![text(&self.run)];
+        let cases = (!self.cases.is_empty()).then(|| conformance::cases(&self.cases));
+        let mut parts = Vec::from_iter(cases.into_iter().chain([text(&self.run)]));
         if !self.samples.is_empty() {
             parts.push(mt::samples(&self.samples));
         }

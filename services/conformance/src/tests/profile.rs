@@ -1,0 +1,58 @@
+use std::path::Path;
+
+use ss7lab_lab::document::Document;
+use tonic::Code;
+
+use crate::profile::Profile;
+
+const BENCH: &str = r#"[points.b]
+pc = 2
+[points.b.linksets.a]
+adjacent = 1
+links = [{ protocol = "mtp2", data_link = "bits", connect = "tcp://127.0.0.1:7" }]
+"#;
+
+fn read(text: &str) -> Result<Profile, String> {
+    Profile::read("card", &Document::new("card.toml", text), Path::new("/"))
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_wrong_profile_is_refused_with_its_place_and_cause() {
+    let rows = [
+        ("level = true", "q781.level: unknown key: did you mean level3?"),
+        ("timers = { t9 = ['1s', '2s'] }", "q781.timers.t9: unknown key"),
+        ("timers = { t3 = '1s' }", "q781.timers.t3: expected the least time and a greater one"),
+        ("timers = { t3 = ['2s', '1s'] }", "q781.timers.t3: expected the least time"),
+        ("latency = 10", "q781.latency: expected a time"),
+        ("orders = [{ names = 'begin', prompt = 'x' }]", "names: expected power_on, start"),
+        ("orders = [{ names = 'start' }]", "orders[0]: give one of adapter, command and prompt"),
+        ("orders = [{ names = 'start', prompt = 'x', command = 'y' }]", "give one of"),
+        ("orders = [{ names = 'start', comand = 'x' }]", "did you mean command?"),
+        ("orders = [{ names = ['stop', 'STOP'], prompt = 'x' }]", "names[1]: stop is given twice"),
+        ("orders = [{ names = 'start', command = 'card start' }]", "no shell reads a command"),
+        ("orders = [{ names = 'start', command = [] }]", "no shell reads a command"),
+        ("orders = [{ names = 'start', adapter = 'card' }]", "orders[0].adapter: "),
+        (
+            "orders = [{ names = ['send_messages', 'stop'], command = ['x', '{count}'] }]",
+            "command[1]: the order stop has no {count}, only {order}, {instruction}",
+        ),
+    ];
+    for (line, expected) in rows {
+        let error = read(&format!("{BENCH}[q781]\n{line}")).err().unwrap();
+        assert!(error.starts_with("card.toml:7: ") && error.contains(expected), "{error}");
+    }
+    let error = read("[points.b]\npc = 2\n[q781]").err().unwrap();
+    assert_eq!(error, "card.toml:3: q781: this suite needs a link with protocol = \"mtp2\"");
+}
+
+#[test]
+fn a_profile_serves_its_own_suites_and_one_run_at_a_time() {
+    let refusal = |profile: &Profile| profile.book("q781").err().map(|status| status.code());
+    assert_eq!(refusal(&read(BENCH).unwrap()), Some(Code::InvalidArgument));
+    let profile = read(&format!("{BENCH}[q781]")).unwrap();
+    let booking = profile.book("q781").unwrap();
+    assert_eq!(refusal(&profile), Some(Code::FailedPrecondition));
+    drop(booking);
+    assert_eq!(refusal(&profile), None);
+}
