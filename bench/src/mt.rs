@@ -56,7 +56,7 @@ pub(crate) fn measure(
     })
 }
 
-fn report(command: &mut Command) -> Result<Value> {
+pub(crate) fn report(command: &mut Command) -> Result<Value> {
     let output = command.arg("--json").output()?;
     let report = serde_json::from_slice(&output.stdout);
     report.map_err(|_| String::from_utf8_lossy(&output.stderr).into())

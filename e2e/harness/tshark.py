@@ -9,18 +9,20 @@ from harness.requirement import program
 COMPLAINTS = '_ws.malformed || _ws.expert.severity >= "Warning"'
 
 
-def write_m3ua(messages: Iterable[bytes], capture: Path) -> Path:
-    """Puts each message in an SCTP packet, since tshark does not look for M3UA in TCP."""
+def write_m3ua(messages: Iterable[bytes], capture: Path, port: int = 2905, ppid: int = 3) -> Path:
+    """Puts each message in an SCTP packet, since tshark does not look for M3UA or M2PA in TCP."""
     dump = "".join(f"000000 {message.hex(' ')}\n" for message in messages)
-    command = [program("text2pcap", "tshark"), "-q", "-S", "2905,2905,3", "-", str(capture)]
+    command = [program("text2pcap", "tshark"), "-q", "-S", f"{port},{port},{ppid}", "-", str(capture)]
     subprocess.run(command, input=dump, text=True, check=True, capture_output=True)
     return capture
 
 
-def read(capture: Path, display_filter: str, fields: Sequence[str]) -> list[list[str]]:
+def read(
+    capture: Path, display_filter: str, fields: Sequence[str], options: Sequence[str] = ()
+) -> list[list[str]]:
     """The fields of each packet that matches."""
     command = [program("tshark", "tshark"), "-n", "-r", str(capture), "-Y", display_filter]
-    command += ["-T", "fields", *(f"-e{name}" for name in fields)]
+    command += [*options, "-T", "fields", *(f"-e{name}" for name in fields)]
     done = subprocess.run(command, text=True, capture_output=True)
     assert done.returncode == 0, done.stderr
     return [line.split("\t") for line in done.stdout.splitlines()]

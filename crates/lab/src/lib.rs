@@ -5,7 +5,12 @@ pub mod document;
 mod link;
 mod model;
 mod read;
+mod tcap;
 
 pub use address::{Address, AddressError};
-pub use link::{Endpoint, Link, M3ua, Protocol, Role, Side, TrafficMode, Transport};
+pub use link::{
+    DataLink, Endpoint, Link, M2pa, M3ua, Medium, Mtp2, Protocol, Role, Side, TrafficMode,
+    Transport,
+};
 pub use model::{Lab, Linkset, MtTimers, Placement, Point, Route, Service, TestPort, Turnaround};
+pub use tcap::Tcap;

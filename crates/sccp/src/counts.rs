@@ -55,8 +55,8 @@ pub struct Counts {
     pub totals: EnumMap<Counter, u64>,
     /// 9.8, by the backup's point and subsystem, which is 0 if the translation was not final.
     pub sent_to_backup: BTreeMap<(PointCode, u8), u64>,
-    /// With the called address.
-    pub latest_failure: Option<(ReturnCause, Address)>,
+    /// For each counter of routing failures, with the called address.
+    pub latest_failures: EnumMap<Counter, Option<(ReturnCause, Address)>>,
     /// With the OPC.
     pub latest_syntax_error: Option<(DecodeError, PointCode)>,
 }
@@ -72,7 +72,7 @@ impl Counts {
     }
 
     pub(crate) fn add_failure(&mut self, cause: ReturnCause, called: Address) {
-        self.add(match cause {
+        let counter = match cause {
             ReturnCause::NO_TRANSLATION_FOR_NATURE => Counter::NoTranslationForNature,
             ReturnCause::NO_TRANSLATION_FOR_ADDRESS => Counter::NoTranslationForAddress,
             ReturnCause::MTP_FAILURE | ReturnCause::SCCP_FAILURE => Counter::NetworkFailure,
@@ -81,7 +81,8 @@ impl Counts {
             ReturnCause::SUBSYSTEM_CONGESTION => Counter::SubsystemCongestion,
             ReturnCause::UNEQUIPPED_USER => Counter::UnequippedUser,
             _ => Counter::OtherRoutingFailure,
-        });
-        self.latest_failure = Some((cause, called));
+        };
+        self.add(counter);
+        self.latest_failures[counter] = Some((cause, called));
     }
 }

@@ -1,4 +1,4 @@
-//! The component sub-layer of one dialogue (Q.774 3.2). Only the invoking end keeps a state machine.
+//! The component sub-layer of one dialogue (Q.774 3.2). Only the invoking end keeps state.
 
 use std::time::Duration;
 

@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use ss7lab_types::{PointCode, PointCodeFormat, Variant};
 
-use super::{Claims, endpoint, linkset, named, placement};
+use super::{Claims, endpoint, linkset, named, placement, sccp};
 use crate::document::{Error, Table, Value};
 use crate::{Linkset, MtTimers, Point, Route, TestPort, Turnaround};
 
@@ -47,12 +47,17 @@ pub(super) fn read<'a>(
         turnaround: part(table, "turnaround", |table| turnaround(table, pc_format))?
             .unwrap_or_default(),
         mt_timers: part(table, "mt_timers", mt_timers)?.unwrap_or_default(),
+        sccp: sccp::defaults(variant, pc),
+        tcap: part(table, "tcap", sccp::tcap)?.unwrap_or_default(),
         test_port: part(table, "test_port", test_port)?,
         services: placement(table)?,
     };
     if let Some(linksets) = table.get("linksets") {
         let read = |name: &str, table: &mut Table<'a>| linkset::read(name, table, &point, claims);
         point.linksets = named(&linksets, read)?;
+    }
+    if let Some(sccp) = part(table, "sccp", |table| sccp::read(table, &point))? {
+        point.sccp = sccp;
     }
     point.routes = routes(table, &point)?;
     Ok(point)

@@ -274,7 +274,7 @@ impl Sccp {
         }
     }
 
-    /// An older SCCP does not answer a test of subsystem 1, so silence from MTP passes it (5.3.4.2).
+    /// An older SCCP ignores a test of subsystem 1, so silence from MTP passes it (5.3.4.2).
     fn test(&mut self, now: Time, pc: PointCode, ssn: u8, sink: &mut impl Sink) {
         let remote = self.management.accessible.get_mut(&pc).filter(|_| ssn == Scmg::SSN);
         if remote.is_some_and(|remote| std::mem::replace(&mut remote.sccp_tested, true)) {

@@ -112,6 +112,7 @@ proptest! {
         prop_assert!(sent[1..].iter().all(|(_, octets)| octets[1] == 0x01), "class 1, no return");
         let arrivals = sent.iter().flat_map(|(_, sent)| bench.receive_octets(2, 0, sent).delivered);
         let arrivals: Vec<_> = arrivals.map(|(envelope, data)| (envelope.quality, data)).collect();
-        prop_assert_eq!(arrivals, [(Quality { return_on_error: true, ..Quality::default() }, data)]);
+        let quality = Quality { return_on_error: true, ..Quality::default() };
+        prop_assert_eq!(arrivals, [(quality, data)]);
     }
 }

@@ -143,15 +143,19 @@ fn stored_rejects_are_bounded_and_an_abort_discards_them() {
 proptest! {
     #![proptest_config(seeded(300))]
 
-    /// Whatever the users ask and the network does, all that is sent is sound and both tables empty.
+    /// Whatever the users and the network do, all that is sent is sound and both tables empty.
     #[test]
     fn any_course_of_events_ends_clean(
-        steps in prop::collection::vec((0..2usize, 0..9u8, 0..3i8, any::<(prop::sample::Index, u8)>()), 0..60),
+        steps in prop::collection::vec(
+            (0..2usize, 0..9u8, 0..3i8, any::<(prop::sample::Index, u8)>()),
+            0..60,
+        ),
     ) {
         let mut pair = Pair::new();
         for (end, action, id, (place, octet)) in steps {
             let dialogue = [DialogueId(1 + id as u64), DialogueId(D2.0 + id as u64)][end];
-            let components = [invoke(id), result(id), linked(id, 1), reject(id, ProblemType::Result, 2)];
+            let mistyped = reject(id, ProblemType::Result, 2);
+            let components = [invoke(id), result(id), linked(id, 1), mistyped];
             let components = &components[usize::from(octet % 4)..][..1];
             let primitive = [begin(), begin(), Continue, Continue, Continue, End, Cancel(id)];
             if let Some(&primitive) = primitive.get(usize::from(action)) {

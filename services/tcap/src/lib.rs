@@ -1,0 +1,19 @@
+//! The tcap service: the SCCP and TCAP of each point, as a user part. Internal to ss7lab.
+
+mod api;
+mod indications;
+mod point;
+mod requests;
+mod status;
+mod users;
+
+use ss7lab_proto::tcap::v1::tcap_service_server::TcapServiceServer;
+use ss7lab_runtime::Context;
+use tonic::Status;
+use tonic::service::Routes;
+
+pub async fn start(context: Context) -> Result<Routes, Status> {
+    let points = context.points().map(|point| (point.name.clone(), point::start(&context, point)));
+    let points = points.collect();
+    Ok(Routes::new(TcapServiceServer::new(api::Api { context, points })))
+}
