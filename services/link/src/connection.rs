@@ -1,57 +1,80 @@
 //! Keeps a link supplied with an association, by calling its peer or by waiting for it.
 
+mod passage;
+
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::fmt::Display;
 use std::io;
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use ss7lab_lab::{Address, Endpoint, Link, Point, Side, Transport};
+use ss7lab_proto::link::v1::Faults;
 use ss7lab_runtime::Backoff;
-use ss7lab_transport::{Association, Caller, Listener, Seat, check_local, connect};
+use ss7lab_transport::{Arrival, Association, Caller, Listener, Seat, check_local, connect};
 use tonic::Status;
+
+use self::passage::{First, Passage};
+use crate::faults::{CUT, Impairments};
+use crate::port::STOPPED_BY_OPERATOR;
+use crate::tap::Tap;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
 type Attempt = Pin<Box<dyn Future<Output = io::Result<Association>> + Send>>;
 
+/// The refusal to start for want of an address.
+pub(crate) fn cannot(point: &Point, link: &Link, action: &str, error: impl Display) -> Status {
+    let (link, point) = (&link.name, &point.name);
+    Status::unavailable(format!("link {link} of point {point} cannot {action}: {error}"))
+}
+
 /// The listening sockets of the service, while it starts.
 #[derive(Default)]
-pub(crate) struct Listeners(HashMap<(Transport, Address), Listener>);
+pub(crate) struct Listeners(HashMap<(Transport, Vec<Address>), Listener>);
 
 impl Listeners {
     pub(crate) async fn connection(
         &mut self,
         point: &Point,
         link: &Link,
+        tap: Arc<Tap>,
     ) -> Result<Connection, Status> {
-        let Endpoint { transport, side } = link.endpoint.clone();
-        let cannot = |action: String, error| {
-            let (link, point) = (&link.name, &point.name);
-            Status::unavailable(format!("link {link} of point {point} cannot {action}: {error}"))
-        };
+        let cannot = |action: String, error: io::Error| cannot(point, link, &action, error);
+        let not_ip = || cannot(format!("use {}", link.medium), io::ErrorKind::Unsupported.into());
+        let endpoint = link.medium.endpoint().ok_or_else(not_ip)?;
+        let Endpoint { transport, side } = endpoint.clone();
         let source = match side {
             Side::Connect { remote, bind } => {
-                let from = bind.as_ref().map(|bind| format!(" from {bind}")).unwrap_or_default();
-                let refusal = |error| cannot(format!("connect to {}{from}", link.endpoint), error);
-                check_local(transport, bind.as_ref()).await.map_err(refusal)?;
+                let from = origin(&bind);
+                let refusal = |error| cannot(format!("connect to {endpoint}{from}"), error);
+                check_local(transport, &bind).await.map_err(refusal)?;
                 Source::Dialer(Dialer::new(transport, remote, bind))
             }
             Side::Listen { local, peer } => {
-                let refusal = |error| cannot(format!("listen on {}", link.endpoint), error);
+                let refusal = |error| cannot(format!("listen on {endpoint}"), error);
                 Source::Seat(self.listener(transport, local).await.map_err(refusal)?.seat(peer))
             }
         };
-        Ok(Connection { endpoint: link.endpoint.clone(), source, association: None, setback: None })
+        Ok(Connection {
+            endpoint: endpoint.clone(),
+            source,
+            passage: None,
+            setback: None,
+            tap,
+            impairments: Impairments::default(),
+            held: false,
+        })
     }
 
     async fn listener(
         &mut self,
         transport: Transport,
-        local: Address,
+        local: Vec<Address>,
     ) -> io::Result<&mut Listener> {
         Ok(match self.0.entry((transport, local.clone())) {
             Entry::Occupied(entry) => entry.into_mut(),
@@ -66,8 +89,8 @@ impl Listeners {
 
 struct Dialer {
     transport: Transport,
-    remote: Address,
-    bind: Option<Address>,
+    remote: Vec<Address>,
+    bind: Vec<Address>,
     /// How long the next attempt waits.
     pause: Duration,
     backoff: Backoff,
@@ -75,7 +98,7 @@ struct Dialer {
 }
 
 impl Dialer {
-    fn new(transport: Transport, remote: Address, bind: Option<Address>) -> Self {
+    fn new(transport: Transport, remote: Vec<Address>, bind: Vec<Address>) -> Self {
         let backoff = Backoff::new(FIRST_PAUSE, LONGEST_PAUSE);
         Self { transport, remote, bind, pause: Duration::ZERO, backoff, attempt: None }
     }
@@ -86,7 +109,7 @@ impl Dialer {
             let (remote, bind) = (self.remote.clone(), self.bind.clone());
             Box::pin(async move {
                 tokio::time::sleep(pause).await;
-                connect(transport, &remote, bind.as_ref()).await
+                connect(transport, &remote, &bind).await
             })
         });
         let outcome = ready!(attempt.as_mut().poll(cx));
@@ -110,15 +133,29 @@ pub(crate) enum Change {
 pub(crate) struct Connection {
     endpoint: Endpoint,
     source: Source,
-    association: Option<Association>,
+    passage: Option<Passage>,
     /// The last thing that went wrong.
     setback: Option<String>,
+    tap: Arc<Tap>,
+    /// The connection applies delays and cuts. Loss is for the driver, which knows the messages.
+    pub(crate) impairments: Impairments,
+    /// The operator wants no association.
+    pub(crate) held: bool,
 }
 
 impl Connection {
+    /// A driver calls it in every turn, for it also sends on what a fault has delayed.
     pub(crate) fn poll_change(&mut self, cx: &mut Context<'_>) -> Poll<Change> {
+        self.passage.iter_mut().for_each(|passage| passage.release(cx));
+        let is_barred = self.bar().is_some();
         let outcome = match &mut self.source {
-            Source::Dialer(_) if self.association.is_some() => return Poll::Pending,
+            Source::Dialer(dialer) if is_barred || self.passage.is_some() => {
+                dialer.attempt = None;
+                return Poll::Pending;
+            }
+            Source::Seat(seat) if is_barred => {
+                return seat.poll_caller(cx).map(|_| Change::Setback);
+            }
             Source::Dialer(dialer) => ready!(dialer.poll(cx))
                 .map_err(|error| format!("cannot connect to {}: {error}", self.endpoint)),
             Source::Seat(seat) => match ready!(seat.poll_caller(cx)) {
@@ -132,17 +169,58 @@ impl Connection {
         }))
     }
 
+    /// Why the link may have no association, if it may not.
+    pub(crate) fn bar(&self) -> Option<&'static str> {
+        self.held.then_some(STOPPED_BY_OPERATOR).or(self.impairments.sent.cut.then_some(CUT))
+    }
+
+    pub(crate) fn set_faults(&mut self, faults: &Faults) {
+        self.impairments.set(faults);
+    }
+
+    pub(crate) fn is_connected(&self) -> bool {
+        self.passage.is_some()
+    }
+
+    /// The bare association, past the capture and the faults.
     pub(crate) fn association(&mut self) -> Option<&mut Association> {
-        self.association.as_mut()
+        self.passage.as_mut().map(|passage| &mut passage.association)
+    }
+
+    /// As [`Association::poll_receive`], with the capture and the faults. A cut is an error, and with
+    /// no association it is never ready.
+    pub(crate) fn poll_receive(
+        &mut self,
+        cx: &mut Context<'_>,
+        each: impl FnMut(Arrival<'_>),
+    ) -> Poll<io::Result<()>> {
+        match (self.bar(), &mut self.passage) {
+            (_, None) => Poll::Pending,
+            (Some(bar), _) => Poll::Ready(Err(io::Error::other(bar))),
+            (None, Some(passage)) => {
+                passage.poll_receive(cx, (&self.tap, self.impairments.received.delay), each)
+            }
+        }
+    }
+
+    /// As [`Association::poll_send`], likewise. `octets` end with a whole message.
+    pub(crate) fn poll_send(
+        &mut self,
+        cx: &mut Context<'_>,
+        octets: &[u8],
+        first: First,
+    ) -> Poll<io::Result<usize>> {
+        let Some(passage) = &mut self.passage else { return Poll::Pending };
+        passage.poll_send(cx, (&self.tap, self.impairments.sent.delay), octets, first)
     }
 
     pub(crate) fn adopt(&mut self, association: Association) {
-        self.association = Some(association);
+        self.passage = Some(Passage::new(association));
     }
 
     /// Closes the association. Another is sought.
     pub(crate) fn close(&mut self, cause: impl Display) {
-        if let Some(association) = self.association.take() {
+        if let Some(Passage { association, .. }) = self.passage.take() {
             let (local, peer) = (association.local(), association.peer());
             self.setback = Some(format!("the association of {local} with {peer} ended: {cause}"));
         }
@@ -158,16 +236,22 @@ impl Connection {
 
     /// Why there is no association. `awaited` is what the protocol calls the peer.
     pub(crate) fn reason(&self, awaited: &str) -> String {
+        if let Some(bar) = self.bar() {
+            return bar.into();
+        }
         let endpoint = &self.endpoint;
         let Side::Listen { peer, .. } = &endpoint.side else {
             return self.setback.clone().unwrap_or_else(|| format!("connecting to {endpoint}"));
         };
-        let from = match peer {
-            Some(Address { host, port: 0 }) => format!(" from {host}"),
-            Some(peer) => format!(" from {peer}"),
-            None => String::new(),
-        };
+        let from = origin(peer);
         let setback = self.setback.as_ref().map(|setback| format!("; {setback}"));
         format!("waiting on {endpoint} for {awaited}{from}{}", setback.unwrap_or_default())
     }
+}
+
+/// Where calls come from, if the lab says.
+fn origin(homes: &[Address]) -> String {
+    let each = |home: &Address| if home.port == 0 { home.host.clone() } else { home.to_string() };
+    let homes: Vec<_> = homes.iter().map(each).collect();
+    if homes.is_empty() { String::new() } else { format!(" from {}", homes.join(" or ")) }
 }

@@ -1,50 +1,67 @@
 //! The link service: it owns the sockets and runs the protocols below MTP level 3. Internal to
 //! ss7lab.
 //!
-//! Each link set has one task, its driver. A driver meets level 3 and the operator through a
-//! [`port::Port`], and the wire through a [`connection::Connection`] for each link. Neither of
-//! these knows a protocol.
+//! Each M3UA link set has one task, its driver, and so has each MTP2 or M2PA link. A driver meets
+//! level 3 and the operator through a [`port::Port`], and an IP network through a
+//! [`connection::Connection`] for each link. Neither of these knows a protocol.
 
 mod api;
 mod connection;
+mod faults;
+mod hosted;
 mod journal;
+mod level2;
+mod m2pa;
 mod m3ua;
+mod mtp2;
 mod point;
 mod port;
+mod tap;
 #[cfg(test)]
 mod tests;
+mod transit;
 
-use std::sync::Arc;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ss7lab_lab::{Point, Protocol};
+use ss7lab_lab::{Link, Linkset, M3ua, Point, Protocol};
 use ss7lab_proto::link::v1::link_service_server::LinkServiceServer;
 use ss7lab_runtime::Context;
 use tonic::Status;
 use tonic::service::Routes;
 
 use crate::api::Api;
-use crate::connection::{Connection, Listeners};
+use crate::connection::Listeners;
+use crate::journal::Journal;
+use crate::m2pa::M2pa;
+use crate::mtp2::{Carrier, Line, Mtp2};
 use crate::point::HostedPoint;
-use crate::port::Port;
+
+type Task = Pin<Box<dyn Future<Output = ()> + Send>>;
 
 /// Fails, with nothing started, if an address cannot be had.
 pub async fn start(context: Context) -> Result<Routes, Status> {
     ss7lab_transport::allow_many_sockets();
     let mut listeners = Listeners::default();
-    let mut connections = Vec::new();
+    let (mut points, mut drivers) = (Vec::new(), Vec::new());
     for point in context.points() {
-        for (_, link) in point.links() {
-            connections.push(listeners.connection(point, link).await?);
+        let mut builder =
+            Builder { point, hosted: HostedPoint::new(point), listeners: &mut listeners };
+        for (set, spare) in point.linksets.iter().zip(m3ua::spare_contexts(point)) {
+            for (position, link) in set.links.iter().enumerate() {
+                drivers.push(match &link.protocol {
+                    Protocol::Mtp2(config) => builder.mtp2(link, config).await?,
+                    Protocol::M2pa(config) => builder.m2pa(link, config).await?,
+                    Protocol::M3ua(first) if position == 0 => {
+                        builder.m3ua(set, first, spare).await?
+                    }
+                    Protocol::M3ua(_) => continue,
+                });
+            }
         }
+        points.push(Arc::new(builder.hosted));
     }
-
-    let mut connections = connections.into_iter();
-    let mut points = Vec::new();
-    for point in context.points() {
-        let (hosted, ports) = HostedPoint::new(point);
-        start_drivers(&context, point, ports, &mut connections);
-        points.push(Arc::new(hosted));
-    }
+    drivers.into_iter().for_each(|driver| context.spawn_graceful(driver));
     listeners.spawn(&context);
 
     let (stop, stopped) = (context.clone(), points.clone());
@@ -53,24 +70,50 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
         for point in stopped {
             point.stop().await;
         }
+        ss7lab_transport::linger().await;
     });
     Ok(Routes::new(LinkServiceServer::new(Api { context, points })))
 }
 
-/// There is a port for each of the point's link sets, and a connection for each link.
-fn start_drivers(
-    context: &Context,
-    point: &Point,
-    ports: Vec<Port>,
-    connections: &mut impl Iterator<Item = Connection>,
-) {
-    for ((set, port), spare) in point.linksets.iter().zip(ports).zip(m3ua::spare_contexts(point)) {
-        let connections = connections.take(set.links.len()).collect();
-        match &set.links[0].protocol {
-            Protocol::M3ua(first) => {
-                let machine = m3ua::machine(point, set, first, spare);
-                context.spawn_graceful(m3ua::Driver::new(machine, port, connections).run());
-            }
-        }
+/// Makes the drivers of one point, in the order of its links.
+struct Builder<'a> {
+    point: &'a Point,
+    hosted: HostedPoint,
+    listeners: &'a mut Listeners,
+}
+
+impl Builder<'_> {
+    async fn mtp2(&mut self, link: &Link, config: &ss7lab_lab::Mtp2) -> Result<Task, Status> {
+        let port = self.hosted.add(std::slice::from_ref(link));
+        let carrier = Carrier::open(self.listeners, (self.point, link), config).await?;
+        let (mtp2, door) = Mtp2::new(&config.level2, Line::new(carrier, config, port.tap(0)));
+        self.hosted.add_door(door);
+        Ok(Box::pin(level2::Driver::new(mtp2, port).run()))
     }
+
+    async fn m2pa(&mut self, link: &Link, config: &ss7lab_lab::M2pa) -> Result<Task, Status> {
+        let port = self.hosted.add(std::slice::from_ref(link));
+        let connection = self.listeners.connection(self.point, link, port.tap(0)).await?;
+        let journal = Journal::new(format!("link {} of point {}", link.name, self.point.name));
+        Ok(Box::pin(level2::Driver::new(M2pa::new(&config.level2, connection, journal), port).run()))
+    }
+
+    async fn m3ua(&mut self, set: &Linkset, first: &M3ua, spare: u32) -> Result<Task, Status> {
+        let (port, mut connections) = (self.hosted.add(&set.links), Vec::new());
+        for (position, link) in set.links.iter().enumerate() {
+            connections
+                .push(self.listeners.connection(self.point, link, port.tap(position)).await?);
+        }
+        let machine = m3ua::machine(self.point, set, first, spare);
+        Ok(Box::pin(m3ua::Driver::new(machine, port, connections).run()))
+    }
+}
+
+fn stopping() -> Status {
+    Status::unavailable("the link service is stopping")
+}
+
+/// What these locks guard is whole after any panic.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -9,8 +9,8 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use ss7lab_m3ua::{Counts, Event, LinkSet, PPID, ReturnCause, Stage, Status, first_message};
-use ss7lab_proto::link::v1::LinkState;
 use ss7lab_proto::link::v1::returned::Cause;
+use ss7lab_proto::link::v1::{LinkState, LinkStatus};
 use ss7lab_runtime::{Alarm, now};
 use ss7lab_transport::{Arrival, Outgoing};
 use ss7lab_types::{Time, Units};
@@ -102,12 +102,24 @@ impl Driver {
             match input {
                 Input::Units(link, packed) => {
                     taken += packed.len();
+                    let packed = self.connections[link].impairments.sent.thin(packed);
                     self.transmit(link, Units::new(&packed));
                 }
                 Input::Notice(link, notice) => match notice::from_api(&notice) {
                     Ok(notice) => self.set.send_notice(link, &notice),
                     Err(complaint) => self.port.reject(link, complaint),
                 },
+                Input::Order(link, _) | Input::Retrieve(link, _) => {
+                    self.port.reject(link, "an M3UA link has no level 2");
+                }
+                Input::Holds(link, holds) => {
+                    self.connections[link].held = holds.stopped;
+                    self.follow_bar(now, link);
+                }
+                Input::Faults(link, faults) => {
+                    self.connections[link].set_faults(&faults);
+                    self.follow_bar(now, link);
+                }
                 Input::Attached(attached) => {
                     self.set.set_attached(now, attached);
                     // What follows from one stream's end must not reach the next stream.
@@ -124,9 +136,16 @@ impl Driver {
 
     fn transmit(&mut self, link: usize, mut units: Units<'_>) {
         self.set.transmit(link, &mut units);
-        if !units.remainder().is_empty() {
-            self.port.reject(link, "its last unit is cut short");
+        self.port.check_whole(link, &units);
+    }
+
+    /// A stop or a cut may have begun or ended.
+    fn follow_bar(&mut self, now: Time, link: usize) {
+        if let Some(bar) = self.connections[link].bar() {
+            self.lose(now, link, bar);
         }
+        self.pass_events(now);
+        self.publish(link, self.set.status(link));
     }
 
     fn connect(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
@@ -147,8 +166,7 @@ impl Driver {
     }
 
     fn read(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
-        let Some(association) = self.connections[link].association() else { return false };
-        let outcome = association.poll_receive(cx, |arrival| match arrival {
+        let outcome = self.connections[link].poll_receive(cx, |arrival| match arrival {
             Arrival::Octets(octets) => self.set.receive_octets(now, link, octets),
             Arrival::Message { stream, ppid, octets } => {
                 self.set.receive_message(now, link, stream, ppid, octets);
@@ -163,13 +181,14 @@ impl Driver {
 
     fn write(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
         let output = self.set.output(link);
-        let association = self.connections[link].association();
-        let Some(association) = association.filter(|_| !output.is_empty()) else { return false };
+        if output.is_empty() {
+            return false;
+        }
         let first = |octets: &[u8], streams| {
             let (length, stream) = first_message(octets, streams);
             Outgoing { length, stream, ppid: PPID }
         };
-        match association.poll_send(cx, output, first) {
+        match self.connections[link].poll_send(cx, output, first) {
             Poll::Ready(Ok(count)) => self.set.written(link, count),
             Poll::Ready(Err(error)) => self.lose(now, link, error),
             Poll::Pending => return false,
@@ -178,7 +197,7 @@ impl Driver {
     }
 
     fn lose(&mut self, now: Time, link: usize, cause: impl Display) {
-        if self.connections[link].association().is_none() {
+        if !self.connections[link].is_connected() {
             return;
         }
         match self.set.disconnected(now, link) {
@@ -189,32 +208,44 @@ impl Driver {
         }
     }
 
-    /// Passes on all that the set has to tell. Counts go first, so that none lags its indication.
+    /// Passes on all that the set has to tell.
     fn report(&mut self, now: Time) {
+        self.pass_events(now);
+        self.links().for_each(|link| self.count(link));
+        self.port.flush();
+    }
+
+    /// Counts go first, so that none lags its indication.
+    fn pass_events(&mut self, now: Time) {
         while let Some((link, event)) = self.set.poll_event() {
             self.count(link);
             match event {
-                Event::Received(units) => self.port.received(link, units),
+                Event::Received(units) => {
+                    let units = self.connections[link].impairments.received.thin(units);
+                    if !units.is_empty() {
+                        self.port.received(link, units);
+                    }
+                }
                 Event::Notice(notice) => self.port.notice(link, notice::to_api(&notice)),
                 Event::Status(status) => self.publish(link, status),
-                Event::Congested(congested) => self.port.congested(link, congested),
+                Event::Congested(congested) => self.port.congested(link, congested.into()),
                 Event::Returned(cause, units) => self.port.returned(link, api_cause(cause), units),
                 Event::Trouble(trouble) => self.port.log(link, !trouble.is_orderly(), trouble),
                 Event::Close(trouble) => self.lose(now, link, trouble),
             }
         }
-        self.links().for_each(|link| self.count(link));
-        self.port.flush();
     }
 
     fn count(&mut self, link: usize) {
         let counts = self.set.take_counts(link);
-        if counts != Counts::default() {
+        let injected = self.connections[link].impairments.injected();
+        if counts != Counts::default() || injected > 0 {
             self.port.count(link, |total| {
                 total.sent += counts.sent;
                 total.received += counts.received;
                 total.malformed += counts.malformed;
                 total.discarded += counts.discarded;
+                total.injected = injected;
             });
         }
     }
@@ -224,7 +255,9 @@ impl Driver {
         let (state, reason) = match status {
             Status::Up => {
                 connection.proved();
-                return self.port.set_status(link, LinkState::Up, String::new(), true);
+                let up = LinkStatus { state: LinkState::Up.into(), ..LinkStatus::default() };
+                self.port.set_status(link, up, true);
+                return;
             }
             Status::Recovering(reason) => (LinkState::Recovering, reason),
             Status::Down(reason) => (LinkState::Down, reason),
@@ -233,7 +266,9 @@ impl Driver {
             Stage::NoAssociation => connection.reason(self.set.role().peer()),
             _ => reason.to_string(),
         };
-        self.port.set_status(link, state, text, reason.is_orderly());
+        let status =
+            LinkStatus { state: state.into(), reason: text, bsnt: None, by_order: connection.held };
+        self.port.set_status(link, status, reason.is_orderly());
     }
 }
 

@@ -4,47 +4,81 @@ use std::sync::Arc;
 
 use ss7lab_lab::Point;
 use ss7lab_proto::link::v1::link_indication::Kind;
-use ss7lab_proto::link::v1::{AttachRequest, AttachResponse, Link, LinkIndication, LinkRequest};
+use ss7lab_proto::link::v1::{
+    AttachRequest, AttachResponse, CaptureResponse, CapturedLink, Link, LinkIndication, LinkRequest,
+};
 use ss7lab_runtime::{Outlet, Responses};
+use ss7lab_types::Variant;
 use tokio::sync::{Semaphore, mpsc};
 use tonic::{Status, Streaming};
 
+use crate::hosted::HostedLink;
+use crate::mtp2::Door;
 use crate::port::{Command, Port, Record};
+use crate::tap::Capture;
 
 /// While this many octets wait for level 3, the wire is not read.
 const UPWARD_CAPACITY: usize = 1 << 20;
+const NAMES_SHOWN: usize = 20;
 
 pub(crate) struct HostedPoint {
     pub(crate) name: String,
+    variant: Variant,
     /// In the order of the lab file.
-    links: Vec<Entry>,
+    links: Vec<HostedLink>,
     drivers: Vec<mpsc::Sender<Command>>,
     /// Its one permit is held while a stream is open.
     level3: Arc<Semaphore>,
 }
 
-struct Entry {
-    driver: usize,
-    /// The link's position in its set.
-    position: usize,
-    record: Arc<Record>,
-}
-
 impl HostedPoint {
-    /// Also returns a port for each link set's driver.
-    pub(crate) fn new(point: &Point) -> (Self, Vec<Port>) {
-        let (mut links, mut drivers, mut ports) = (Vec::new(), Vec::new(), Vec::new());
-        for (driver, set) in point.linksets.iter().enumerate() {
-            let records: Vec<_> =
-                set.links.iter().map(|link| Arc::new(Record::new(point, link))).collect();
-            let (commands, port) = Port::new(links.len(), &records);
-            let entry = |(position, record)| Entry { driver, position, record };
-            links.extend(records.into_iter().enumerate().map(entry));
-            drivers.push(commands);
-            ports.push(port);
+    pub(crate) fn new(point: &Point) -> Self {
+        let (name, level3) = (point.name.clone(), Arc::new(Semaphore::new(1)));
+        Self { name, variant: point.variant, links: Vec::new(), drivers: Vec::new(), level3 }
+    }
+
+    /// Adds the point's next links, and returns the port of the driver that they share.
+    pub(crate) fn add(&mut self, links: &[ss7lab_lab::Link]) -> Port {
+        let records: Vec<_> =
+            links.iter().map(|link| Arc::new(Record::new(&self.name, link))).collect();
+        let (driver, port) = Port::new(self.links.len(), &records);
+        for (position, (link, record)) in links.iter().zip(records).enumerate() {
+            let (config, driver) = (link.clone(), driver.clone());
+            self.links.push(HostedLink { config, record, driver, position, door: None });
         }
-        let level3 = Arc::new(Semaphore::new(1));
-        (Self { name: point.name.clone(), links, drivers, level3 }, ports)
+        self.drivers.push(driver);
+        port
+    }
+
+    /// Lets a bench take over the link that was added last.
+    pub(crate) fn add_door(&mut self, door: Door) {
+        if let Some(link) = self.links.last_mut() {
+            link.door = Some(door);
+        }
+    }
+
+    pub(crate) fn link(&self, name: &str) -> Result<&HostedLink, Status> {
+        self.links.iter().find(|link| link.config.name == name).ok_or_else(|| {
+            let names = self.links.iter().map(|link| link.config.name.as_str());
+            let mut names: Vec<_> = names.take(NAMES_SHOWN + 1).collect();
+            names.iter_mut().skip(NAMES_SHOWN).for_each(|name| *name = "...");
+            let names = if names.is_empty() { "none".into() } else { names.join(", ") };
+            Status::not_found(format!("point {} has no link {name:?}; it has {names}", self.name))
+        })
+    }
+
+    /// Of all the links, if there are no `names`.
+    pub(crate) fn capture(
+        &self,
+        names: &[String],
+    ) -> Result<(Capture, Responses<CaptureResponse>), Status> {
+        names.iter().try_for_each(|name| self.link(name).map(drop))?;
+        let is_named = |link: &&HostedLink| names.is_empty() || names.contains(&link.config.name);
+        let described = |HostedLink { config, record, .. }: &HostedLink| {
+            let (protocol, variant) = (config.protocol.name().into(), self.variant.name().into());
+            (CapturedLink { name: config.name.clone(), protocol, variant }, record.tap.clone())
+        };
+        Capture::start(self.links.iter().filter(is_named).map(described).collect())
     }
 
     pub(crate) fn links(&self) -> impl Iterator<Item = Link> {
@@ -118,7 +152,6 @@ impl HostedPoint {
         }
     }
 
-    /// A driver never waits for anything before it takes a command, so this wait is short.
     async fn pass_down(&self, LinkRequest { link, kind }: LinkRequest) -> Result<(), Status> {
         let entry = self.links.get(link as usize).ok_or_else(|| {
             Status::invalid_argument(format!("point {} has no link {link}", self.name))
@@ -126,7 +159,7 @@ impl HostedPoint {
         let kind = kind.ok_or_else(|| {
             Status::invalid_argument(format!("a request for link {link} asks for nothing known"))
         })?;
-        let _ = self.drivers[entry.driver].send(Command::Request(entry.position, kind)).await;
+        entry.request(kind).await;
         Ok(())
     }
 

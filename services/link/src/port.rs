@@ -1,23 +1,26 @@
 //! A driver's side of the service: requests come in, and indications, status and counts go out.
 
 use std::fmt::Display;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use ss7lab_lab::Point;
 use ss7lab_proto::link::v1::link_indication::Kind;
 use ss7lab_proto::link::v1::returned::Cause;
 use ss7lab_proto::link::v1::{
-    AttachResponse, DestinationNotice, Link, LinkCounters, LinkIndication, LinkState, LinkStatus,
-    Returned, link_request,
+    AttachResponse, DestinationNotice, Faults, Link, LinkCounters, LinkIndication, LinkState,
+    LinkStatus, OperatorOrder, Retrieved, Returned, level2_order, link_request,
 };
 use ss7lab_runtime::Outlet;
 use ss7lab_types::Units;
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
 use crate::journal::Journal;
+use crate::tap::Tap;
+use crate::{faults, lock};
+
+pub(crate) const STOPPED_BY_OPERATOR: &str = "stopped by the operator";
 
 const COMMANDS: usize = 16;
 /// A response is closed at about this size, far below what gRPC clients take by default.
@@ -31,30 +34,75 @@ pub(crate) enum Command {
     Attach(Outlet<AttachResponse>, Arc<[LinkStatus]>),
     Detach,
     Request(usize, link_request::Kind),
+    /// It is answered once the driver has acted on it.
+    Operate(usize, Operation, oneshot::Sender<()>),
     Stop,
 }
 
-/// What a driver must act on. Links are named by their position in the set.
+pub(crate) enum Operation {
+    Order(OperatorOrder),
+    Faults(Faults),
+}
+
+/// The operator's orders that stand.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Holds {
+    pub(crate) stopped: bool,
+    pub(crate) emergency: bool,
+    pub(crate) outage: bool,
+    pub(crate) busy: bool,
+}
+
+impl Holds {
+    /// Returns those that stand afterwards.
+    fn obey(&mut self, order: OperatorOrder) -> Vec<i32> {
+        use OperatorOrder::*;
+        let holds = [
+            (&mut self.stopped, Stop, Start),
+            (&mut self.emergency, Emergency, EmergencyCeases),
+            (&mut self.outage, Outage, OutageCeases),
+            (&mut self.busy, Busy, BusyCeases),
+        ];
+        let standing = holds.into_iter().filter_map(|(stands, set, clear)| {
+            *stands = order == set || *stands && order != clear;
+            stands.then_some(set.into())
+        });
+        standing.collect()
+    }
+}
+
+/// What a driver must act on. Links are named by their position among the driver's.
 pub(crate) enum Input {
     Attached(bool),
     Units(usize, Bytes),
     Notice(usize, DestinationNotice),
+    Order(usize, level2_order::Kind),
+    Retrieve(usize, Option<u32>),
+    Holds(usize, Holds),
+    Faults(usize, Faults),
     Stop,
 }
 
-/// What ListLinks says of a link.
-pub(crate) struct Record(Mutex<Link>);
+/// What a driver shares with the API.
+pub(crate) struct Record {
+    /// What ListLinks says.
+    link: Mutex<Link>,
+    pub(crate) tap: Arc<Tap>,
+}
 
 impl Record {
-    pub(crate) fn new(point: &Point, link: &ss7lab_lab::Link) -> Self {
-        Self(Mutex::new(Link {
-            point: point.name.clone(),
+    pub(crate) fn new(point: &str, link: &ss7lab_lab::Link) -> Self {
+        let (state, reason) = (LinkState::Down.into(), "starting".into());
+        let link = Link {
+            point: point.into(),
             name: link.name.clone(),
             protocol: link.protocol.name().into(),
-            address: link.endpoint.to_string(),
-            status: Some(LinkStatus { state: LinkState::Down.into(), reason: "starting".into() }),
+            address: link.medium.to_string(),
+            status: Some(LinkStatus { state, reason, ..LinkStatus::default() }),
             counters: Some(LinkCounters::default()),
-        }))
+            ..Link::default()
+        };
+        Self { link: Mutex::new(link), tap: Arc::default() }
     }
 
     pub(crate) fn read(&self) -> Link {
@@ -62,24 +110,29 @@ impl Record {
     }
 
     fn lock(&self) -> MutexGuard<'_, Link> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.link)
     }
 }
 
 struct LinkEnd {
     record: Arc<Record>,
     journal: Journal,
+    holds: Holds,
+    /// Whether level 3 is owed a status, even one that is no change.
+    owes_status: bool,
 }
 
 pub(crate) struct Port {
     commands: mpsc::Receiver<Command>,
-    /// The point's number for the set's first link.
+    /// The point's number for the driver's first link.
     first: usize,
     links: Vec<LinkEnd>,
     level3: Option<Outlet<AttachResponse>>,
     indications: Vec<LinkIndication>,
     /// About how many octets they make.
     size: usize,
+    /// Operators who wait for the next flush.
+    answers: Vec<oneshot::Sender<()>>,
     stopping: bool,
 }
 
@@ -91,21 +144,38 @@ impl Port {
             LinkEnd {
                 record: record.clone(),
                 journal: Journal::new(format!("link {name} of {point}")),
+                holds: Holds::default(),
+                owes_status: false,
             }
         };
         let (links, indications) = (records.iter().map(end).collect(), Vec::new());
         (
             sender,
-            Self { commands, first, links, level3: None, indications, size: 0, stopping: false },
+            Self {
+                commands,
+                first,
+                links,
+                level3: None,
+                indications,
+                size: 0,
+                answers: Vec::new(),
+                stopping: false,
+            },
         )
     }
 
     pub(crate) fn poll_input(&mut self, cx: &mut Context<'_>) -> Poll<Input> {
         let Some(command) = ready!(self.commands.poll_recv(cx)) else { return Poll::Pending };
         Poll::Ready(match command {
-            Command::Request(link, link_request::Kind::Units(units)) => Input::Units(link, units),
-            Command::Request(link, link_request::Kind::Notice(notice)) => {
-                Input::Notice(link, notice)
+            Command::Request(link, request) => match request {
+                link_request::Kind::Units(units) => Input::Units(link, units),
+                link_request::Kind::Notice(notice) => Input::Notice(link, notice),
+                link_request::Kind::Order(order) => Input::Order(link, order.kind()),
+                link_request::Kind::Retrieve(retrieve) => Input::Retrieve(link, retrieve.fsnc),
+            },
+            Command::Operate(link, operation, answer) => {
+                self.answers.push(answer);
+                self.operate(link, operation)
             }
             Command::Attach(outlet, told) => {
                 self.attach(outlet, &told);
@@ -121,6 +191,27 @@ impl Port {
                 Input::Stop
             }
         })
+    }
+
+    fn operate(&mut self, link: usize, operation: Operation) -> Input {
+        let LinkEnd { record, journal, holds, .. } = &mut self.links[link];
+        match operation {
+            Operation::Order(order) => {
+                journal.write(false, format_args!("the operator orders {order:?}"));
+                record.lock().orders = holds.obey(order);
+                Input::Holds(link, *holds)
+            }
+            Operation::Faults(faults) => {
+                let standing = Some(faults).filter(|faults| !faults::are_none(faults));
+                journal.write(false, standing.map_or("line faults end", |_| "line faults are set"));
+                record.lock().faults = standing;
+                Input::Faults(link, faults)
+            }
+        }
+    }
+
+    pub(crate) fn tap(&self, link: usize) -> Arc<Tap> {
+        self.links[link].record.tap.clone()
     }
 
     /// Tells level 3 of whatever has changed since its first response was made.
@@ -150,6 +241,13 @@ impl Port {
         }
     }
 
+    /// Rejects units that have been read to their end, if the last was cut short.
+    pub(crate) fn check_whole(&mut self, link: usize, units: &Units<'_>) {
+        if !units.remainder().is_empty() {
+            self.reject(link, "its last unit is cut short");
+        }
+    }
+
     pub(crate) fn received(&mut self, link: usize, units: Bytes) {
         if self.level3.is_none() {
             self.count(link, |counters| counters.discarded += Units::new(&units).count() as u64);
@@ -166,39 +264,54 @@ impl Port {
         }
     }
 
+    pub(crate) fn retrieved(&mut self, link: usize, retrieved: Retrieved) {
+        if self.level3.as_ref().is_some_and(|outlet| outlet.queued() >= 2 * RETURN_LIMIT) {
+            return self.reject(link, "the answers to earlier ones were not read");
+        }
+        self.size += retrieved.units.len();
+        self.indicate(link, Kind::Retrieved(retrieved));
+    }
+
     pub(crate) fn notice(&mut self, link: usize, notice: DestinationNotice) {
         self.indicate(link, Kind::Notice(notice));
     }
 
-    pub(crate) fn congested(&mut self, link: usize, congested: bool) {
-        self.log(link, false, if congested { "congested" } else { "congestion is over" });
-        self.indicate(link, Kind::Congested(congested));
+    pub(crate) fn congested(&mut self, link: usize, level: u32) {
+        match level {
+            0 => self.log(link, false, "congestion is over"),
+            _ => self.log(link, false, format_args!("congested, at level {level}")),
+        }
+        self.indicate(link, Kind::CongestionLevel(level));
     }
 
-    /// Does nothing if it is no change. A link that goes down in an `orderly` way raises no alarm.
-    pub(crate) fn set_status(
-        &mut self,
-        link: usize,
-        state: LinkState,
-        reason: String,
-        orderly: bool,
-    ) {
-        let status = LinkStatus { state: state.into(), reason };
-        let LinkEnd { record, journal } = &mut self.links[link];
+    pub(crate) fn repeat_next_status(&mut self, link: usize) {
+        self.links[link].owes_status = true;
+    }
+
+    /// False, with nothing done, if it is no change. A link that goes down in an `orderly` way raises
+    /// no alarm.
+    pub(crate) fn set_status(&mut self, link: usize, status: LinkStatus, orderly: bool) -> bool {
+        use LinkState::*;
+        let LinkEnd { record, journal, owes_status, .. } = &mut self.links[link];
         let mut record = record.lock();
-        let Some(old) = record.status.replace(status.clone()).filter(|old| *old != status) else {
-            return;
-        };
-        let failed = old.state() == LinkState::Up && !self.stopping;
+        let old = record.status.replace(status.clone()).unwrap_or_default();
+        if !std::mem::take(owes_status) && old == status {
+            return false;
+        }
+        let serves = |state| matches!(state, Up | LocalOutage | RemoteOutage);
+        let failed =
+            serves(old.state()) && !serves(status.state()) && !status.by_order && !self.stopping;
         record.counters.get_or_insert_default().failures += u64::from(failed);
         drop(record);
-        let text = match state {
-            LinkState::Up => "up".into(),
-            LinkState::Recovering => format!("recovering: {}", status.reason),
-            _ => format!("down: {}", status.reason),
+        let text = match status.state() {
+            Up => "up".into(),
+            Recovering => format!("recovering: {}", status.reason),
+            Aligning | LocalOutage | RemoteOutage => status.reason.clone(),
+            Down | Unspecified => format!("down: {}", status.reason),
         };
         journal.write(failed && !orderly, text);
         self.indicate(link, Kind::Status(status));
+        true
     }
 
     pub(crate) fn log(&mut self, link: usize, alarming: bool, text: impl Display) {
@@ -226,6 +339,7 @@ impl Port {
         if let Some(outlet) = self.level3.as_ref().filter(|_| !self.indications.is_empty()) {
             outlet.send(AttachResponse { indications: std::mem::take(&mut self.indications) });
         }
+        self.answers.drain(..).for_each(|answer| _ = answer.send(()));
     }
 }
 

@@ -27,6 +27,11 @@ impl<'a> Table<'a> {
         Some(self.unread.remove(position).1)
     }
 
+    /// Looks at a key and leaves it unread.
+    pub fn peek(&self, key: &str) -> Option<&Value<'a>> {
+        self.unread.iter().find_map(|(unread, value)| (unread == key).then_some(value))
+    }
+
     pub fn optional<T>(
         &mut self,
         key: &'static str,

@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use super::only_if;
 use crate::document::{Error, Table, Value};
 use crate::{M3ua, Role, TrafficMode};
 
@@ -23,19 +24,6 @@ pub(super) fn read(table: &mut Table<'_>) -> Result<M3ua, Error> {
         network_appearance: table.optional("network_appearance", word)?,
         asp_identifier: only_if(table, "asp_identifier", asks, word)?,
         heartbeat: table.optional("heartbeat", heartbeat)?.unwrap_or(Some(DEFAULT_HEARTBEAT)),
-    })
-}
-
-/// An optional key that means something only under a condition.
-fn only_if<'a, T>(
-    table: &mut Table<'a>,
-    key: &'static str,
-    (holds, condition): (bool, &str),
-    read: impl FnOnce(&Value<'a>) -> Result<T, Error>,
-) -> Result<Option<T>, Error> {
-    table.optional(key, |value| match holds {
-        true => read(value),
-        false => Err(value.error(format!("this key goes with {condition}"))),
     })
 }
 

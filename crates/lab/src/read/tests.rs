@@ -39,7 +39,7 @@ fn a_point_gets_its_defaults_and_a_route_to_its_neighbour() {
     assert_eq!(routes.collect::<Vec<_>>(), [(2, 0, 1), (7, 0, 0)]);
     let (_, link) = point.links().next().unwrap();
     assert_eq!((link.name.as_str(), link.protocol.name()), ("stp/0", "m3ua"));
-    assert_eq!(link.endpoint.to_string(), "tcp://127.0.0.1:2905");
+    assert_eq!(link.medium.to_string(), "tcp://127.0.0.1:2905");
 }
 
 #[test]
@@ -109,6 +109,34 @@ fn the_links_of_a_set_must_agree() {
         &LAB.replace("10 }]", second),
         "9: points.a.linksets.stp.links[1]: the links of a set must have the same role",
     );
+}
+
+#[test]
+fn udp_ports_and_several_addresses_are_read() {
+    let endpoint = |keys: &str| {
+        let lab = parse(&LAB.replace("\"tcp://127.0.0.1:2905\"", keys));
+        lab.points[0].linksets[0].links[0].medium.endpoint().unwrap().clone()
+    };
+    let over_udp = endpoint("'sctp+udp://a:1', udp_port = 2, peer_udp_port = 3").transport;
+    assert_eq!(over_udp, crate::Transport::SctpUdp { port: Some(2), peer_port: Some(3) });
+    let homed = endpoint("['sctp://a:1', 'sctp://[::1]:1'], bind = ['c', 'd']");
+    assert_eq!(homed.to_string(), "sctp://a:1,[::1]:1");
+    assert!(matches!(homed.side, crate::Side::Connect { bind, .. } if bind.len() == 2));
+}
+
+#[test]
+fn addresses_and_udp_ports_that_cannot_work_are_refused() {
+    for (keys, expected) in [
+        ("[]", "connect: give at least one address"),
+        ("['sctp+udp://a:1', 'sctp+udp://b:1']", "connect: only sctp:// can have several"),
+        ("['sctp://a:1', 'tcp://b:1']", "connect[1]: every address takes the same transport"),
+        ("['sctp://a:1', 'sctp://b:2']", "connect: the addresses of one end have the same port"),
+        ("'sctp://a:1', bind = ['b', 'b']", "bind: an address is given twice"),
+        ("'sctp://a:1', udp_port = 9899", "udp_port: this key goes with sctp+udp://"),
+    ] {
+        let expected = format!("9: points.a.linksets.stp.links[0].{expected}");
+        assert_refused(&LAB.replace("\"tcp://127.0.0.1:2905\"", keys), &expected);
+    }
 }
 
 #[test]

@@ -31,14 +31,15 @@ pub(crate) fn machine(point: &Point, set: &Linkset, shared: &M3ua, spare_context
         asp_identifier: m3ua.asp_identifier,
         register: m3ua.register,
         heartbeat: m3ua.heartbeat,
-        follows: matches!(link.endpoint.side, Side::Listen { .. }),
+        follows: link.medium.endpoint().is_some_and(|end| matches!(end.side, Side::Listen { .. })),
     };
     LinkSet::new(now(), config, m3ua_links(set).map(link_config))
 }
 
 fn m3ua_links(set: &Linkset) -> impl Iterator<Item = (&Link, &M3ua)> {
-    set.links.iter().map(|link| match &link.protocol {
-        Protocol::M3ua(m3ua) => (link, m3ua),
+    set.links.iter().filter_map(|link| match &link.protocol {
+        Protocol::M3ua(m3ua) => Some((link, m3ua)),
+        Protocol::Mtp2(_) | Protocol::M2pa(_) => None,
     })
 }
 

@@ -23,7 +23,7 @@ async fn an_address_that_cannot_be_had_is_refused_at_the_start() {
 async fn links_are_listed_and_first_told_with_the_reason_that_they_are_down() {
     let (mut service, address) = Running::sg(", peer = '127.0.0.1:3001'").await;
     let reason = format!("waiting on tcp://{address} for an ASP from 127.0.0.1:3001");
-    let status = LinkStatus { state: LinkState::Down.into(), reason };
+    let status = LinkStatus { state: LinkState::Down.into(), reason, ..LinkStatus::default() };
     let link = Link {
         point: "p".into(),
         name: "s0/0".into(),
@@ -31,6 +31,7 @@ async fn links_are_listed_and_first_told_with_the_reason_that_they_are_down() {
         address: format!("tcp://{address}"),
         status: Some(status.clone()),
         counters: Some(LinkCounters::default()),
+        ..Link::default()
     };
     assert_eq!(service.link().await, link);
     assert_eq!(service.attach().await.next().await, Kind::Status(status));

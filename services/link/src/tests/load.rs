@@ -11,7 +11,7 @@ async fn towards_a_peer_that_stops_reading_every_message_is_sent_or_returned() {
     }
     // It is returned after all that went before it has been dealt with.
     level3.send(0, [unit(0, 4100)]);
-    assert_eq!(level3.next().await, Kind::Congested(true));
+    assert_eq!(level3.next().await, Kind::CongestionLevel(1));
     let (mut peer, mut full, mut lost) = (Some(peer), 0, 0);
     while service.counters().await.sent + full + lost < OFFERED {
         let Kind::Returned(returned) = level3.next().await else { continue };

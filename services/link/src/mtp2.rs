@@ -1,0 +1,195 @@
+//! MTP2 on its data link, which a test bench can take over.
+
+mod bench;
+mod carrier;
+mod dahdi;
+mod line;
+mod unix;
+
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use ss7lab_hdlc::Received;
+use ss7lab_lab::DataLink;
+use ss7lab_mtp2::{self as protocol, Config, Link, Order, Reason, SendError, State};
+use ss7lab_proto::link::v1::{Faults, LinkCounters};
+use ss7lab_types::Time;
+use tokio::sync::mpsc;
+
+use self::bench::Bench;
+pub(crate) use self::bench::Door;
+pub(crate) use self::carrier::Carrier;
+pub(crate) use self::line::Line;
+use self::line::{Next, User};
+use crate::level2::{Event, Level2, Upward};
+
+/// How often the line sends what has come due.
+const TICK: Duration = Duration::from_millis(4);
+/// A real line is never silent, so no standard says when a silent socket has failed.
+const SILENCE_LIMIT: Duration = Duration::from_secs(2);
+/// The octets that count as full buffers: 8 s of the line.
+const FULL_OCTETS: usize = 64_000;
+const BENCHED: &str = "a test bench has the data link";
+
+pub(crate) struct Mtp2 {
+    link: Link,
+    /// The messages that fit in its buffers.
+    capacity: usize,
+    line: Line,
+    bench: Option<Bench>,
+    benches: mpsc::Receiver<Bench>,
+}
+
+impl Mtp2 {
+    pub(crate) fn new(config: &Config, line: Line) -> (Self, Door) {
+        let (door, benches) = Door::new();
+        let link = Link::new(Config { hold_after_outage: true, ..config.clone() });
+        (Self { link, capacity: config.buffer, line, bench: None, benches }, door)
+    }
+
+    fn own<'a>(&'a mut self, up: &'a mut Upward) -> (Own<'a>, &'a mut Line) {
+        let changes_only = !self.line.is_continuous();
+        (Own { link: &mut self.link, up, changes_only }, &mut self.line)
+    }
+
+    fn poll_own(&mut self, cx: &mut Context<'_>, now: Time, up: &mut Upward) -> bool {
+        let (mut own, line) = self.own(up);
+        let mut progress = line.receive(cx, now, &mut own);
+        // After reading, so that a peer is not found late while its units wait for us.
+        if own.link.deadline().is_some_and(|deadline| deadline <= now) {
+            own.link.handle_deadline(now);
+            own.report();
+            progress = true;
+        }
+        if own.link.state() >= State::InService && line.silence(now) >= SILENCE_LIMIT {
+            let advice = match line.data_link() {
+                DataLink::Bits => "",
+                DataLink::Packets { .. } => "; if it sends only changes, set fill = \"changes\"",
+            };
+            own.lose(now, format!("the far end sent nothing for {SILENCE_LIMIT:?}{advice}"));
+        }
+        progress | line.transmit(cx, now, TICK, &mut own)
+    }
+}
+
+impl Level2 for Mtp2 {
+    fn order(&mut self, now: Time, order: Order, up: &mut Upward) {
+        self.link.order(now, order);
+        self.own(up).0.report();
+    }
+
+    fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
+        self.link.send(message)
+    }
+
+    fn retrieve(&mut self, fsnc: Option<u32>, take: impl FnMut(&[u8])) -> bool {
+        let fsnc = fsnc.map(u8::try_from).transpose();
+        fsnc.is_ok_and(|fsnc| self.link.retrieve(fsnc, take).is_ok())
+    }
+
+    fn bsnt(&self) -> u32 {
+        self.link.bsnt().into()
+    }
+
+    fn occupancy(&self) -> usize {
+        self.link.occupancy()
+    }
+
+    fn load(&self) -> f32 {
+        let by_messages = self.link.occupancy() as f32 / self.capacity as f32;
+        by_messages.max(self.link.occupancy_octets() as f32 / FULL_OCTETS as f32).min(1.0)
+    }
+
+    fn absence(&self) -> Option<String> {
+        self.bench.as_ref().map(|_| BENCHED.into()).or_else(|| self.line.absence())
+    }
+
+    fn set_faults(&mut self, faults: &Faults) {
+        self.line.impairments.set(faults);
+    }
+
+    fn counters(&self) -> LinkCounters {
+        let counters = self.link.counters();
+        LinkCounters {
+            sent: counters.messages_sent,
+            received: counters.messages_received,
+            malformed: counters.errored_units + counters.octet_counting_errors,
+            discarded: counters.messages_flushed,
+            retransmitted: counters.messages_retransmitted,
+            alignment_failures: counters.alignment_failures,
+            injected: self.line.impairments.injected(),
+            ..LinkCounters::default()
+        }
+    }
+
+    fn poll(&mut self, cx: &mut Context<'_>, now: Time, up: &mut Upward) -> bool {
+        if let Poll::Ready(Some(bench)) = self.benches.poll_recv(cx) {
+            up.event(Event::Withdrawn(BENCHED.into()));
+            self.order(now, Order::Stop, up);
+            // Level 2 forgets what it knew of the line, and will tell its fill anew.
+            self.link.handle_line_lost();
+            self.bench.insert(bench).begin(now, &mut self.line);
+        }
+        let Some(bench) = &mut self.bench else { return self.poll_own(cx, now, up) };
+        bench.poll(cx, now, &mut self.line).unwrap_or_else(|| {
+            self.bench = None;
+            true
+        })
+    }
+
+    fn deadline(&self) -> Option<Time> {
+        let others = [self.link.deadline(), self.bench.as_ref().map(Bench::deadline)];
+        others.into_iter().chain([self.line.deadline()]).flatten().min()
+    }
+}
+
+/// The link's own level 2, as the user of the line.
+struct Own<'a> {
+    link: &'a mut Link,
+    up: &'a mut Upward,
+    changes_only: bool,
+}
+
+impl Own<'_> {
+    fn report(&mut self) {
+        while let Some(event) = self.link.poll_event() {
+            self.up.event(match event {
+                protocol::Event::InService => Event::InService,
+                protocol::Event::RemoteProcessorOutage => Event::RemoteOutage(true),
+                protocol::Event::RemoteProcessorRecovered => Event::RemoteOutage(false),
+                // Whoever caused these has given a better reason.
+                protocol::Event::OutOfService(Reason::Stopped | Reason::LineLost) => continue,
+                protocol::Event::OutOfService(reason) => Event::Failed(reason.to_string()),
+            });
+        }
+    }
+}
+
+impl User for Own<'_> {
+    const PLAYS_WHILE_LOST: bool = false;
+
+    fn next(&mut self, now: Time) -> Option<Next<'_>> {
+        match self.changes_only {
+            true => self.link.next_change(now).map(Next::Unit),
+            false => Some(Next::Unit(self.link.next_unit(now))),
+        }
+    }
+
+    fn hear(&mut self, now: Time, received: Received<'_>) {
+        let mut message = None;
+        match received {
+            Received::Unit(unit) => message = self.link.handle_unit(now, unit),
+            Received::Errored(_) => self.link.handle_errored_unit(),
+            Received::OctetsCounted => self.link.handle_octets_counted(),
+            Received::AlignmentLost(_) => {}
+        }
+        self.report();
+        message.into_iter().for_each(|message| self.up.message(message));
+    }
+
+    fn lose(&mut self, _: Time, reason: String) {
+        self.up.event(Event::Failed(reason));
+        self.link.handle_line_lost();
+        self.report();
+    }
+}
