@@ -36,6 +36,8 @@ pub struct Link {
     short_proving: bool,
     /// A link status is sent only once, so one that comes too early is kept for its time.
     early: Option<Status>,
+    /// The FSN of an early Alignment.
+    early_fsn: Sequence,
     /// Until the Ready of alignment has come, User Data may have overtaken Proving.
     proving_has_ended: bool,
     filler_seed: u8,
@@ -79,6 +81,7 @@ impl Link {
             aligning_in_emergency: false,
             short_proving: false,
             early: None,
+            early_fsn: Sequence::INITIAL,
             proving_has_ended: false,
             filler_seed: 0,
             local_outage: false,

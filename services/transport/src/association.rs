@@ -12,6 +12,7 @@ use tokio::io::unix::AsyncFd;
 use crate::listener::Claim;
 use crate::sctp::Sctp;
 use crate::socket::{ip_address, tune_tcp};
+use crate::userland::Pipe;
 
 /// The most that one system call reads.
 pub(crate) const READ_SIZE: usize = 256 << 10;
@@ -43,11 +44,22 @@ pub struct Outgoing {
 /// Dropping it closes it.
 #[derive(Debug)]
 pub struct Association {
-    socket: AsyncFd<Socket>,
-    sctp: Option<Sctp>,
+    channel: Channel,
     local: SocketAddr,
     peer: SocketAddr,
     pub(crate) claim: Option<Claim>,
+}
+
+#[derive(Debug)]
+enum Channel {
+    Kernel(Kernel),
+    Userland(Pipe),
+}
+
+#[derive(Debug)]
+struct Kernel {
+    socket: AsyncFd<Socket>,
+    sctp: Option<Sctp>,
 }
 
 impl Association {
@@ -59,9 +71,13 @@ impl Association {
         let (local, peer) = (ip_address(&inner.local_addr()?)?, ip_address(&inner.peer_addr()?)?);
         let sctp = match transport {
             Transport::Tcp => tune_tcp(inner).map(|()| None)?,
-            Transport::Sctp => Some(Sctp::new(inner)?),
+            _ => Some(Sctp::new(inner)?),
         };
-        Ok(Self { socket, sctp, local, peer, claim: None })
+        Ok(Self { channel: Channel::Kernel(Kernel { socket, sctp }), local, peer, claim: None })
+    }
+
+    pub(crate) fn in_userland(pipe: Pipe, local: SocketAddr, peer: SocketAddr) -> Self {
+        Self { channel: Channel::Userland(pipe), local, peer, claim: None }
     }
 
     pub fn local(&self) -> SocketAddr {
@@ -74,6 +90,33 @@ impl Association {
 
     /// Reads once, and shows `each` what came. An orderly close is [`ErrorKind::UnexpectedEof`].
     pub fn poll_receive(
+        &mut self,
+        cx: &mut Context<'_>,
+        each: impl FnMut(Arrival<'_>),
+    ) -> Poll<io::Result<()>> {
+        match &mut self.channel {
+            Channel::Kernel(kernel) => kernel.poll_receive(cx, each),
+            Channel::Userland(pipe) => pipe.poll_receive(cx, each),
+        }
+    }
+
+    /// Writes once, and returns how many of `octets` were taken. SCTP takes whole messages: `first`
+    /// is given the remaining octets and the number of streams, and describes the next.
+    pub fn poll_send(
+        &mut self,
+        cx: &mut Context<'_>,
+        octets: &[u8],
+        first: impl Fn(&[u8], u16) -> Outgoing,
+    ) -> Poll<io::Result<usize>> {
+        match &mut self.channel {
+            Channel::Kernel(kernel) => kernel.poll_send(cx, octets, first),
+            Channel::Userland(pipe) => pipe.poll_send(cx, octets, first),
+        }
+    }
+}
+
+impl Kernel {
+    fn poll_receive(
         &mut self,
         cx: &mut Context<'_>,
         mut each: impl FnMut(Arrival<'_>),
@@ -103,9 +146,7 @@ impl Association {
         }
     }
 
-    /// Writes once, and returns how many of `octets` were taken. SCTP takes whole messages: `first`
-    /// is given the remaining octets and the number of streams, and describes the next.
-    pub fn poll_send(
+    fn poll_send(
         &mut self,
         cx: &mut Context<'_>,
         octets: &[u8],

@@ -22,13 +22,19 @@ pub(crate) struct Fit {
 }
 
 impl Directory {
-    pub(crate) fn add(&mut self, peer: Option<Address>, place: usize) {
-        let key = match peer.map(|peer| (peer.host.parse::<IpAddr>(), peer)) {
-            Some((Err(_), peer)) => return self.named.push((peer, place)),
-            Some((Ok(ip), peer)) => ((!ip.is_unspecified()).then(|| ip.to_canonical()), peer.port),
-            None => (None, 0),
-        };
-        self.numeric.entry(key).or_default().push(place);
+    pub(crate) fn add(&mut self, peer: Vec<Address>, place: usize) {
+        if peer.is_empty() {
+            self.numeric.entry((None, 0)).or_default().push(place);
+        }
+        for home in peer {
+            match home.host.parse::<IpAddr>() {
+                Ok(ip) => {
+                    let host = (!ip.is_unspecified()).then(|| ip.to_canonical());
+                    self.numeric.entry((host, home.port)).or_default().push(place);
+                }
+                Err(_) => self.named.push((home, place)),
+            }
+        }
     }
 
     /// The places that describe the caller most closely.
@@ -45,6 +51,7 @@ impl Directory {
                 places = self.listed(None, port);
             }
             if !places.is_empty() {
+                places.dedup();
                 return Fit { places, is_named: true };
             }
         }

@@ -16,8 +16,10 @@ use tokio::sync::{Notify, mpsc};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::Association;
+use crate::association::closed;
 use crate::directory::{Directory, Fit};
-use crate::socket::{bound_to_name, ip_address, register};
+use crate::socket::{bound_to_names, ip_address, on_first_available, register};
+use crate::userland::{self, Carrier};
 
 const BACKLOG: i32 = 4096;
 /// A peer that closes and calls again can be here before its link has seen the close.
@@ -82,8 +84,41 @@ struct Waiting {
 }
 
 #[derive(Debug)]
+enum Door {
+    Kernel(AsyncFd<Socket>),
+    Userland(mpsc::Receiver<Association>),
+}
+
+impl Door {
+    async fn open(transport: Transport, local: &[Address]) -> io::Result<(SocketAddr, Self)> {
+        if let (Some(carrier), [local, ..]) = (Carrier::of(transport), local) {
+            let listen = |local| userland::listen(carrier, local);
+            let (address, backlog) = on_first_available(local, listen).await?;
+            return Ok((address, Self::Userland(backlog)));
+        }
+        let socket = bound_to_names(transport, local).await?;
+        socket.listen(BACKLOG)?;
+        Ok((ip_address(&socket.local_addr()?)?, Self::Kernel(register(socket)?)))
+    }
+
+    /// `None` for a caller that has gone again.
+    async fn accept(&mut self, transport: Transport) -> io::Result<Option<Association>> {
+        let socket = match self {
+            Self::Kernel(socket) => socket,
+            Self::Userland(backlog) => return backlog.recv().await.map(Some).ok_or_else(closed),
+        };
+        let accept = |socket: &Socket| socket.accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
+        let accepted = socket.async_io(Interest::READABLE, accept).await;
+        match accepted.and_then(|(socket, _)| Association::new(register(socket)?, transport)) {
+            Err(error) if has_gone(&error) => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+}
+
+#[derive(Debug)]
 pub struct Listener {
-    socket: AsyncFd<Socket>,
+    door: Door,
     transport: Transport,
     address: SocketAddr,
     places: Vec<Place>,
@@ -94,12 +129,12 @@ pub struct Listener {
 }
 
 impl Listener {
-    pub async fn bind(transport: Transport, local: &Address) -> io::Result<Self> {
-        let socket = bound_to_name(transport, local).await?;
-        socket.listen(BACKLOG)?;
+    /// Several hosts in `local` are the homes of one end, for kernel SCTP.
+    pub async fn bind(transport: Transport, local: &[Address]) -> io::Result<Self> {
+        let (address, door) = Door::open(transport, local).await?;
         Ok(Self {
-            address: ip_address(&socket.local_addr()?)?,
-            socket: register(socket)?,
+            door,
+            address,
             transport,
             places: Vec::new(),
             directory: Directory::default(),
@@ -113,11 +148,11 @@ impl Listener {
         self.address
     }
 
-    /// A place for the caller that `peer` describes, where port 0 is any port; or for anyone.
+    /// A place for a caller from any of `peer`, where port 0 is any port; or with none, for anyone.
     ///
     /// A caller goes to a free place among those that describe it most closely. If it is named by
     /// just one, it takes that place even from an association that still seems alive.
-    pub fn seat(&mut self, peer: Option<Address>) -> Seat {
+    pub fn seat(&mut self, peer: Vec<Address>) -> Seat {
         let (link, callers) = mpsc::channel(8);
         self.directory.add(peer, self.places.len());
         self.places.push(Place { occupants: Arc::default(), link });
@@ -129,7 +164,7 @@ impl Listener {
         loop {
             let until = self.waiting.front().map(|waiting| waiting.until);
             tokio::select! {
-                accepted = self.accept() => match accepted {
+                accepted = self.door.accept(self.transport) => match accepted {
                     Ok(Some(association)) => self.admit(association).await,
                     Ok(None) => {}
                     Err(error) => {
@@ -142,16 +177,6 @@ impl Listener {
                     self.seat_waiting();
                 }
             }
-        }
-    }
-
-    /// `None` for a caller that has gone again.
-    async fn accept(&self) -> io::Result<Option<Association>> {
-        let accept = |socket: &Socket| socket.accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
-        let accepted = self.socket.async_io(Interest::READABLE, accept).await;
-        match accepted.and_then(|(socket, _)| Association::new(register(socket)?, self.transport)) {
-            Err(error) if has_gone(&error) => Ok(None),
-            outcome => outcome.map(Some),
         }
     }
 

@@ -4,6 +4,7 @@
 use std::io::{self, ErrorKind};
 use std::mem::zeroed;
 use std::os::fd::AsRawFd;
+use std::time::Duration;
 
 use libc::{IPPROTO_SCTP, c_int, cmsghdr, iovec, mmsghdr, sctp_rcvinfo, sctp_sndinfo};
 use socket2::{Domain, Protocol, Socket, Type};
@@ -12,7 +13,14 @@ use crate::association::{READ_SIZE, closed};
 use crate::{Arrival, Association, Outgoing};
 
 /// Stream 0, and one for each of ITU's 16 link selections.
-const STREAMS: u16 = 17;
+pub(crate) const STREAMS: u16 = 17;
+/// With RFC 9260's values, one lost packet or a change of path would outlast M2PA's T7. The least is
+/// still above the 200 ms for which a peer may delay its SACK.
+pub(crate) const RTO_MIN: Duration = Duration::from_millis(300);
+pub(crate) const RTO_INITIAL: Duration = Duration::from_millis(400);
+pub(crate) const RTO_MAX: Duration = Duration::from_millis(1500);
+/// M2PA has no heartbeat of its own.
+pub(crate) const HEARTBEAT: Duration = Duration::from_secs(1);
 /// How many messages one system call moves.
 const BATCH: usize = 64;
 const SLOT: usize = READ_SIZE / BATCH;
@@ -27,6 +35,12 @@ const CHANGE_OUTBOUND_STREAMS: usize = 6;
 /// `struct sctp_status`, in 16-bit fields.
 const STATUS_SIZE: usize = 88;
 const STATUS_OUTBOUND_STREAMS: usize = 9;
+
+/// `struct sctp_paddrparams`, in octets.
+const PATH_SIZE: usize = 152;
+const PATH_HEARTBEAT: usize = 132;
+const PATH_FLAGS: usize = 146;
+const HEARTBEAT_ENABLE: u32 = 1;
 
 /// One control message, laid out as `CMSG_SPACE` and `CMSG_DATA` would.
 #[repr(C)]
@@ -61,7 +75,7 @@ pub(crate) fn open(domain: Domain, kind: Type) -> io::Result<Socket> {
         let Some(libc::EPROTONOSUPPORT | libc::ESOCKTNOSUPPORT) = error.raw_os_error() else {
             return error;
         };
-        let advice = "this kernel has no SCTP: load it with `modprobe sctp`, or use tcp://";
+        let advice = "this kernel has no SCTP: load it with `modprobe sctp`, or use sctp+udp://, sctp+raw:// or tcp://";
         io::Error::new(ErrorKind::Unsupported, advice)
     })?;
     let streams = libc::sctp_initmsg {
@@ -76,16 +90,28 @@ pub(crate) fn open(domain: Domain, kind: Type) -> io::Result<Socket> {
     set_option(&socket, IPPROTO_SCTP, libc::SCTP_RECVRCVINFO, &1)?;
     let [data_io_events, association_events] = [0u8, 1];
     set_option(&socket, IPPROTO_SCTP, libc::SCTP_EVENTS, &[data_io_events, association_events])?;
+    tune_timers(&socket)?;
     Ok(socket)
 }
 
-pub(crate) fn set_option<T>(
+fn tune_timers(socket: &Socket) -> io::Result<()> {
+    let millis = |duration: Duration| duration.as_millis() as u32;
+    let rto_info = [0, millis(RTO_INITIAL), millis(RTO_MAX), millis(RTO_MIN)];
+    set_option(socket, IPPROTO_SCTP, libc::SCTP_RTOINFO, &rto_info)?;
+    let mut paths = [0u8; PATH_SIZE];
+    for (at, value) in [(PATH_HEARTBEAT, millis(HEARTBEAT)), (PATH_FLAGS, HEARTBEAT_ENABLE)] {
+        paths[at..at + size_of::<u32>()].copy_from_slice(&value.to_ne_bytes());
+    }
+    set_option(socket, IPPROTO_SCTP, libc::SCTP_PEER_ADDR_PARAMS, &paths)
+}
+
+pub(crate) fn set_option<T: ?Sized>(
     socket: &Socket,
     level: c_int,
     name: c_int,
     value: &T,
 ) -> io::Result<()> {
-    let (pointer, size) = ((&raw const *value).cast(), size_of::<T>() as libc::socklen_t);
+    let (pointer, size) = ((&raw const *value).cast(), size_of_val(value) as libc::socklen_t);
     // SAFETY: `pointer` is to `size` readable octets.
     checked(unsafe { libc::setsockopt(socket.as_raw_fd(), level, name, pointer, size) }).map(drop)
 }
@@ -208,7 +234,7 @@ impl Sctp {
 }
 
 /// Every adaptation layer keeps stream 0 for management.
-fn enough_streams(outbound: u16) -> io::Result<u16> {
+pub(crate) fn enough_streams(outbound: u16) -> io::Result<u16> {
     match outbound {
         0 | 1 => Err(io::Error::other("the peer takes only one SCTP stream, and two are needed")),
         _ => Ok(outbound),

@@ -1,7 +1,8 @@
 //! Opening sockets.
 
+use std::future::ready;
 use std::io::{self, ErrorKind};
-use std::net::SocketAddr;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::time::Duration;
 
 use socket2::{Domain, Protocol, SockAddr, Socket, TcpKeepalive, Type};
@@ -9,7 +10,8 @@ use ss7lab_lab::{Address, Transport};
 use tokio::io::unix::AsyncFd;
 use tokio::time::timeout;
 
-use crate::{Association, sctp};
+use crate::userland::{self, Carrier};
+use crate::{Association, homes, sctp};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(6);
@@ -18,29 +20,48 @@ const KEEPALIVE: Duration = Duration::from_secs(10);
 /// A backlog beyond this stays in our own queue, where it is seen as congestion.
 const UNSENT_IN_KERNEL: libc::c_int = 256 << 10;
 
-/// Connects to the first address of `remote` that answers. Port 0 in `bind` is any port.
+/// Connects to the first address of `remote` that answers. Port 0 in `bind` is any port. Several
+/// hosts in either are the homes of one end, for kernel SCTP.
 pub async fn connect(
     transport: Transport,
-    remote: &Address,
-    bind: Option<&Address>,
+    remote: &[Address],
+    bind: &[Address],
 ) -> io::Result<Association> {
+    let ([remote], [] | [_]) = (remote, bind) else { return connect_homes(remote, bind).await };
     let locals = match bind {
-        Some(bind) => resolve(bind).await?,
-        None => Vec::new(),
+        [bind] => resolve(bind).await?,
+        _ => Vec::new(),
     };
     let mut failure = io::Error::other("its address and `bind` are not of the same IP version");
     for remote in resolve(remote).await? {
         let local = locals.iter().copied().find(|local| local.is_ipv4() == remote.is_ipv4());
-        if local.is_none() && bind.is_some() {
+        if local.is_none() && !bind.is_empty() {
             continue;
         }
-        match timeout(CONNECT_TIMEOUT, connect_to(transport, remote, local)).await {
-            Ok(Ok(association)) => return Ok(association),
-            Ok(Err(error)) => failure = error,
-            Err(_) => failure = io::Error::new(ErrorKind::TimedOut, "no answer"),
+        match in_time(connect_to(transport, remote, local)).await {
+            // With nobody listening, a socket that is given the port that it calls connects to itself.
+            Ok(association) if association.local() == association.peer() => {
+                failure = io::Error::from_raw_os_error(libc::ECONNREFUSED);
+            }
+            Ok(association) => return Ok(association),
+            Err(error) => failure = error,
         }
     }
     Err(failure)
+}
+
+async fn in_time(
+    attempt: impl Future<Output = io::Result<Association>>,
+) -> io::Result<Association> {
+    let outcome = timeout(CONNECT_TIMEOUT, attempt).await;
+    outcome.map_err(|_| io::Error::new(ErrorKind::TimedOut, "no answer"))?
+}
+
+async fn connect_homes(remote: &[Address], bind: &[Address]) -> io::Result<Association> {
+    let (remotes, locals) = (homes::resolve_each(remote).await?, homes::resolve_each(bind).await?);
+    let socket = homes::bound(&locals, &remotes)?;
+    let started = homes::start_connecting(&socket, &remotes);
+    in_time(finish_connecting(Transport::Sctp, socket, started)).await
 }
 
 async fn connect_to(
@@ -48,6 +69,10 @@ async fn connect_to(
     remote: SocketAddr,
     local: Option<SocketAddr>,
 ) -> io::Result<Association> {
+    if let Some(carrier) = Carrier::of(transport) {
+        let local = local.unwrap_or_else(|| anywhere(remote.is_ipv4()));
+        return userland::connect(carrier, local, remote).await;
+    }
     let socket = match local {
         Some(local) => bound(transport, local)?,
         None => open(transport, Domain::for_address(remote))?,
@@ -56,38 +81,63 @@ async fn connect_to(
     if transport == Transport::Tcp && local.is_some_and(|local| local.port() != 0) {
         socket.set_linger(Some(Duration::ZERO))?;
     }
-    match socket.connect(&remote.into()) {
+    let started = socket.connect(&remote.into());
+    finish_connecting(transport, socket, started).await
+}
+
+async fn finish_connecting(
+    transport: Transport,
+    socket: Socket,
+    started: io::Result<()>,
+) -> io::Result<Association> {
+    match started {
         Err(error) if error.raw_os_error() != Some(libc::EINPROGRESS) => return Err(error),
         _ => {}
     }
     let socket = register(socket)?;
     socket.writable().await?.retain_ready();
-    if let Some(error) = socket.get_ref().take_error()? {
-        return Err(error);
+    match socket.get_ref().take_error()? {
+        Some(error) => Err(error),
+        None => Association::new(socket, transport),
     }
-    let association = Association::new(socket, transport)?;
-    // With nobody listening, a socket that is given the port that it calls connects to itself.
-    if association.local() == association.peer() {
-        return Err(io::Error::from_raw_os_error(libc::ECONNREFUSED));
-    }
-    Ok(association)
 }
 
-/// Finds what no retry will mend: a kernel without the transport, or a `bind` that cannot be had.
-pub async fn check_local(transport: Transport, bind: Option<&Address>) -> io::Result<()> {
-    match bind {
-        Some(bind) => bound_to_name(transport, bind).await.map(drop),
-        None => open(transport, Domain::IPV4).map(drop),
+fn anywhere(is_ipv4: bool) -> SocketAddr {
+    let ip: IpAddr =
+        if is_ipv4 { Ipv4Addr::UNSPECIFIED.into() } else { Ipv6Addr::UNSPECIFIED.into() };
+    (ip, 0).into()
+}
+
+/// Finds what no retry will mend: a transport that cannot be had here, or a `bind` that cannot.
+pub async fn check_local(transport: Transport, bind: &[Address]) -> io::Result<()> {
+    match (Carrier::of(transport), bind) {
+        (Some(carrier), []) => userland::check(carrier, anywhere(true)).await,
+        (Some(carrier), [bind, ..]) => {
+            on_first_available(bind, |local| userland::check(carrier, local)).await
+        }
+        (None, []) => open(transport, Domain::IPV4).map(drop),
+        (None, _) => bound_to_names(transport, bind).await.map(drop),
+    }
+}
+
+/// A socket of the kernel's.
+pub(crate) async fn bound_to_names(transport: Transport, local: &[Address]) -> io::Result<Socket> {
+    match local {
+        [local] => on_first_available(local, |local| ready(bound(transport, local))).await,
+        _ => homes::bound(&homes::resolve_each(local).await?, &[]),
     }
 }
 
 /// Binds the first address of a host that can be had, trying IPv4 first.
-pub(crate) async fn bound_to_name(transport: Transport, local: &Address) -> io::Result<Socket> {
+pub(crate) async fn on_first_available<T, Bound: Future<Output = io::Result<T>>>(
+    local: &Address,
+    bind: impl Fn(SocketAddr) -> Bound,
+) -> io::Result<T> {
     let mut addresses = resolve(local).await?;
     addresses.sort_by_key(SocketAddr::is_ipv6);
     let mut failure = None;
     for address in addresses {
-        match bound(transport, address) {
+        match bind(address).await {
             Err(error) if error.kind() == ErrorKind::AddrNotAvailable => failure = Some(error),
             outcome => return outcome,
         }
@@ -102,11 +152,11 @@ fn bound(transport: Transport, local: SocketAddr) -> io::Result<Socket> {
     Ok(socket)
 }
 
-fn open(transport: Transport, domain: Domain) -> io::Result<Socket> {
+pub(crate) fn open(transport: Transport, domain: Domain) -> io::Result<Socket> {
     let kind = Type::STREAM.nonblocking();
     match transport {
         Transport::Tcp => Socket::new(domain, kind, Some(Protocol::TCP)),
-        Transport::Sctp => sctp::open(domain, kind),
+        _ => sctp::open(domain, kind),
     }
 }
 

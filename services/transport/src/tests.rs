@@ -1,5 +1,6 @@
 use std::future::poll_fn;
 use std::io::ErrorKind;
+use std::slice::from_ref;
 use std::time::Duration;
 
 use ss7lab_lab::Transport::{Sctp, Tcp};
@@ -8,7 +9,9 @@ use tokio::time::timeout;
 
 use crate::*;
 
-fn address(text: &str) -> Address {
+pub(crate) const UDP: Transport = Transport::SctpUdp { port: None, peer_port: None };
+
+pub(crate) fn address(text: &str) -> Address {
     Address::with_optional_port(text).unwrap()
 }
 
@@ -16,16 +19,20 @@ fn free_port() -> Address {
     std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().into()
 }
 
-async fn soon<T>(work: impl Future<Output = T>) -> T {
+pub(crate) fn free_udp_port() -> Address {
+    std::net::UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().into()
+}
+
+pub(crate) async fn soon<T>(work: impl Future<Output = T>) -> T {
     timeout(Duration::from_secs(20), work).await.expect("it should have happened by now")
 }
 
-async fn listen<const N: usize>(
+pub(crate) async fn listen<const N: usize>(
     transport: Transport,
     peers: [Option<Address>; N],
 ) -> (Address, [Seat; N]) {
-    let mut listener = Listener::bind(transport, &address("127.0.0.1")).await.unwrap();
-    let bound = (listener.address().into(), peers.map(|peer| listener.seat(peer)));
+    let mut listener = Listener::bind(transport, &[address("127.0.0.1")]).await.unwrap();
+    let bound = (listener.address().into(), peers.map(|peer| listener.seat(Vec::from_iter(peer))));
     tokio::spawn(listener.run());
     bound
 }
@@ -34,7 +41,7 @@ async fn caller(seat: &mut Seat) -> Caller {
     soon(poll_fn(|cx| seat.poll_caller(cx))).await
 }
 
-async fn admitted(seat: &mut Seat) -> Association {
+pub(crate) async fn admitted(seat: &mut Seat) -> Association {
     match caller(seat).await {
         Caller::Admitted(association) => association,
         Caller::Refused(refusal) => panic!("{refusal}"),
@@ -42,12 +49,12 @@ async fn admitted(seat: &mut Seat) -> Association {
 }
 
 /// The first three octets of a test message are its length, and the fourth is its stream.
-fn message(length: usize, stream: u8) -> Vec<u8> {
+pub(crate) fn message(length: usize, stream: u8) -> Vec<u8> {
     let head = ((length as u32) << 8 | u32::from(stream)).to_be_bytes();
     head.into_iter().chain((4..length).map(|index| index as u8)).collect()
 }
 
-async fn send(association: &mut Association, mut octets: &[u8]) {
+pub(crate) async fn send(association: &mut Association, mut octets: &[u8]) {
     let first = |octets: &[u8], _| {
         let length = u32::from_be_bytes([0, octets[0], octets[1], octets[2]]) as usize;
         Outgoing { length, stream: octets[3].into(), ppid: 3 }
@@ -68,7 +75,7 @@ async fn end_of(association: &mut Association, mut each: impl FnMut(Arrival<'_>)
 #[tokio::test]
 async fn tcp_carries_more_than_its_buffers_hold_and_then_ends() {
     let (remote, [mut seat]) = listen(Tcp, [None]).await;
-    let mut client = connect(Tcp, &remote, None).await.unwrap();
+    let mut client = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
     let (mut server, octets, mut received) =
         (admitted(&mut seat).await, message(3 << 20, 0), Vec::new());
     let sending = async {
@@ -86,8 +93,17 @@ async fn tcp_carries_more_than_its_buffers_hold_and_then_ends() {
 #[tokio::test]
 #[ignore = "needs kernel SCTP"]
 async fn sctp_keeps_each_message_whole_with_its_stream_and_ppid() {
-    let (remote, [mut seat]) = listen(Sctp, [None]).await;
-    let mut client = connect(Sctp, &remote, None).await.unwrap();
+    keeps_each_message_whole(Sctp).await;
+}
+
+#[tokio::test]
+async fn sctp_over_udp_keeps_each_message_whole_with_its_stream_and_ppid() {
+    keeps_each_message_whole(UDP).await;
+}
+
+async fn keeps_each_message_whole(transport: Transport) {
+    let (remote, [mut seat]) = listen(transport, [None]).await;
+    let mut client = connect(transport, from_ref(&remote), &[]).await.unwrap();
     let mut server = admitted(&mut seat).await;
     let lengths = (4..300).chain([4095, 4096, 4097, 8192, 70_000, 150_000, 9]);
     let mut messages: Vec<_> = lengths.map(|length| message(length, (length % 17) as u8)).collect();
@@ -103,14 +119,17 @@ async fn sctp_keeps_each_message_whole_with_its_stream_and_ppid() {
     });
     assert_eq!(tokio::join!(sending, receiving).1, ErrorKind::UnexpectedEof);
     messages.iter_mut().for_each(|message| message.truncate(Association::MAX_MESSAGE));
+    // Only each stream is in order.
+    for messages in [&mut received, &mut messages] {
+        messages.sort_by_key(|message| message[3]);
+    }
     assert!(received == messages);
 }
 
-async fn restart_on_the_same_ports(transport: Transport) {
-    let local = free_port();
+async fn restart_on_the_same_ports(transport: Transport, local: Address) {
     let (remote, [mut seat]) = listen(transport, [Some(local.clone())]).await;
     for round in 0..50 {
-        let client = connect(transport, &remote, Some(&local)).await.unwrap();
+        let client = connect(transport, from_ref(&remote), from_ref(&local)).await.unwrap();
         let server = admitted(&mut seat).await;
         let (first, mut second) = if round % 2 == 0 { (client, server) } else { (server, client) };
         drop(first);
@@ -120,13 +139,18 @@ async fn restart_on_the_same_ports(transport: Transport) {
 
 #[tokio::test]
 async fn either_end_restarts_on_the_same_tcp_ports() {
-    restart_on_the_same_ports(Tcp).await;
+    restart_on_the_same_ports(Tcp, free_port()).await;
 }
 
 #[tokio::test]
 #[ignore = "needs kernel SCTP"]
 async fn either_end_restarts_on_the_same_sctp_ports() {
-    restart_on_the_same_ports(Sctp).await;
+    restart_on_the_same_ports(Sctp, free_port()).await;
+}
+
+#[tokio::test]
+async fn either_end_restarts_on_the_same_udp_ports() {
+    restart_on_the_same_ports(UDP, free_udp_port()).await;
 }
 
 #[tokio::test]
@@ -135,7 +159,7 @@ async fn a_caller_goes_to_the_link_that_describes_it_most_closely() {
     let peers = [None, Some(address("127.0.0.1")), Some(exact.clone())];
     let (remote, mut seats) = listen(Tcp, peers).await;
     for (seat, bind) in seats.iter_mut().zip([address("127.0.0.2"), address("127.0.0.1"), exact]) {
-        let client = connect(Tcp, &remote, Some(&bind)).await.unwrap();
+        let client = connect(Tcp, from_ref(&remote), from_ref(&bind)).await.unwrap();
         assert_eq!(admitted(seat).await.peer(), client.local());
     }
 }
@@ -143,7 +167,7 @@ async fn a_caller_goes_to_the_link_that_describes_it_most_closely() {
 #[tokio::test]
 async fn a_caller_that_fits_no_link_is_closed_and_named() {
     let (remote, [mut seat]) = listen(Tcp, [Some(address("127.0.0.2"))]).await;
-    let mut client = connect(Tcp, &remote, None).await.unwrap();
+    let mut client = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
     let Caller::Refused(refusal) = caller(&mut seat).await else { panic!("admitted") };
     assert_eq!(refusal, format!("refused {}, which is no link's `peer`", client.local()));
     assert_eq!(end_of(&mut client, |_| {}).await, ErrorKind::UnexpectedEof);
@@ -152,18 +176,18 @@ async fn a_caller_that_fits_no_link_is_closed_and_named() {
 #[tokio::test]
 async fn a_second_call_wins_if_peer_identifies_the_caller() {
     let (remote, [mut seat]) = listen(Tcp, [Some(address("localhost"))]).await;
-    let _old = (connect(Tcp, &remote, None).await.unwrap(), admitted(&mut seat).await);
-    let new = connect(Tcp, &remote, None).await.unwrap();
+    let _old = (connect(Tcp, from_ref(&remote), &[]).await.unwrap(), admitted(&mut seat).await);
+    let new = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
     assert_eq!(admitted(&mut seat).await.peer(), new.local());
 }
 
 #[tokio::test]
 async fn any_other_second_call_is_admitted_only_once_the_first_has_gone() {
     let (remote, [mut seat]) = listen(Tcp, [None]).await;
-    let old = (connect(Tcp, &remote, None).await.unwrap(), admitted(&mut seat).await);
-    let mut stranger = connect(Tcp, &remote, None).await.unwrap();
+    let old = (connect(Tcp, from_ref(&remote), &[]).await.unwrap(), admitted(&mut seat).await);
+    let mut stranger = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
     assert_eq!(end_of(&mut stranger, |_| {}).await, ErrorKind::UnexpectedEof);
-    let new = connect(Tcp, &remote, None).await.unwrap();
+    let new = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
     tokio::task::yield_now().await;
     drop(old);
     assert_eq!(admitted(&mut seat).await.peer(), new.local());
@@ -172,13 +196,13 @@ async fn any_other_second_call_is_admitted_only_once_the_first_has_gone() {
 #[tokio::test]
 async fn a_socket_is_not_left_connected_to_itself() {
     let port = free_port();
-    let error = connect(Tcp, &port, Some(&port)).await.unwrap_err();
+    let error = connect(Tcp, from_ref(&port), from_ref(&port)).await.unwrap_err();
     assert_eq!(error.kind(), ErrorKind::ConnectionRefused);
 }
 
 #[tokio::test]
 async fn a_kernel_without_sctp_is_named() {
-    let outcome = check_local(Sctp, None).await.map_err(|error| error.to_string());
+    let outcome = check_local(Sctp, &[]).await.map_err(|error| error.to_string());
     match std::fs::read_to_string("/proc/net/protocols").unwrap_or_default().contains("SCTP") {
         true => assert_eq!(outcome, Ok(())),
         false => assert!(outcome.unwrap_err().starts_with("this kernel has no SCTP")),

@@ -21,6 +21,7 @@ impl Link {
         self.start(now, T2);
         self.state = NotAligned;
         if self.early.take() == Some(Alignment) {
+            self.reception.begin_after(self.early_fsn);
             self.become_aligned(now);
         }
     }
@@ -44,7 +45,7 @@ impl Link {
             }
         }
         match (self.state, status) {
-            (OutOfService, Alignment) => self.early = Some(status),
+            (OutOfService, Alignment) => (self.early, self.early_fsn) = (Some(status), fsn),
             (OutOfService, Status::OutOfService) => self.early = None,
             (OutOfService, _) | (NotAligned, Status::OutOfService) | (Aligned, Alignment) => {}
             (NotAligned | Proving, Alignment) => self.become_aligned(now),
@@ -62,7 +63,7 @@ impl Link {
             (_, Alignment) if !self.config.proving && !self.proving_has_ended => {}
             (_, Alignment | ProvingNormal | ProvingEmergency | Status::OutOfService) => {
                 self.go_out_of_service(Reason::Received(status));
-                self.early = (status == Alignment).then_some(status);
+                (self.early, self.early_fsn) = ((status == Alignment).then_some(status), fsn);
             }
             (_, Busy | BusyEnded) => self.receive_busy(now, status == Busy),
             (AlignedReady | AlignedNotReady, _) => self.finish_alignment(status),

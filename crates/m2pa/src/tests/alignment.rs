@@ -85,9 +85,9 @@ fn every_status_has_its_effect_in_every_state() {
 #[test]
 fn an_alignment_sent_before_our_start_stands_until_it_is_withdrawn() {
     let mut bench = reaching(State::OutOfService);
-    bench.send(&[ls(Alignment)]);
+    bench.send(&[Ls0(Alignment, 0, 0)]);
     bench.order(Order::Start);
-    bench.expect(&[ls(Alignment), ls(ProvingNormal)]);
+    bench.expect(&[ls(Alignment), Ls0(ProvingNormal, NONE, 0)]);
 
     let mut bench = reaching(State::OutOfService);
     bench.send(&[ls(Alignment), ls(OutOfService)]);

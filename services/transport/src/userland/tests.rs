@@ -1,0 +1,115 @@
+use std::future::poll_fn;
+use std::io::ErrorKind;
+
+use dcsctp::api::{DcSctpSocket, Options, Socket, SocketEvent, SocketState};
+use ss7lab_lab::Transport;
+use tokio::net::UdpSocket;
+
+use super::packet::{sack_for_shutdown, sealed};
+use crate::tests::*;
+use crate::{Arrival, Association, Listener, connect};
+
+async fn next(association: &mut Association) -> Vec<Option<Vec<u8>>> {
+    let mut arrivals = Vec::new();
+    let mut each = |arrival: Arrival<'_>| match arrival {
+        Arrival::Message { octets, .. } => arrivals.push(Some(octets.to_vec())),
+        _ => arrivals.push(None),
+    };
+    soon(poll_fn(|cx| association.poll_receive(cx, &mut each))).await.unwrap();
+    arrivals
+}
+
+/// A peer that can vanish without a word. Its SCTP port is always 7.
+async fn bare_caller(sctp_port: u16) -> (Socket, UdpSocket) {
+    let options = Options { local_port: 7, remote_port: sctp_port, ..Options::default() };
+    let (mut machine, mut buffer) = (Socket::new("", &options), [0; 2048]);
+    let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+    socket.connect(("127.0.0.1", sctp_port)).await.unwrap();
+    machine.connect();
+    while machine.state() != SocketState::Connected {
+        while let Some(event) = machine.poll_event() {
+            if let SocketEvent::SendPacket(packet) = event {
+                socket.send(&packet).await.unwrap();
+            }
+        }
+        let length = soon(socket.recv(&mut buffer)).await.unwrap();
+        machine.handle_input(&buffer[..length]);
+    }
+    (machine, socket)
+}
+
+#[tokio::test]
+async fn a_restart_from_another_udp_port_is_told_and_gets_nothing_meant_for_the_old_peer() {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    let _old = bare_caller(remote.port).await;
+    let mut server = admitted(&mut seat).await;
+    send(&mut server, &message(100, 1).repeat(600)).await;
+    let (mut new, socket) = bare_caller(remote.port).await;
+    send(&mut server, &message(8, 1)).await;
+    assert_eq!(next(&mut server).await, [None]);
+    send(&mut server, &message(9, 1)).await;
+    let mut buffer = [0; 2048];
+    while new.messages_ready_count() == 0 {
+        let length = soon(socket.recv(&mut buffer)).await.unwrap();
+        new.handle_input(&buffer[..length]);
+    }
+    assert_eq!(new.get_next_message().unwrap().payload, message(9, 1));
+}
+
+#[tokio::test]
+async fn sctp_ports_share_a_udp_port_and_callers_share_an_sctp_port() {
+    let udp = Some(free_udp_port().port);
+    let (ours, theirs) = (
+        Transport::SctpUdp { port: udp, peer_port: None },
+        Transport::SctpUdp { port: None, peer_port: udp },
+    );
+    let mut ends = Vec::new();
+    for local in [[address("127.0.0.1:1")], [address("127.0.0.1:2")]] {
+        let mut listener = Listener::bind(ours, &local).await.unwrap();
+        let mut seats = [(); 2].map(|()| listener.seat(Vec::new()));
+        tokio::spawn(listener.run());
+        for seat in &mut seats {
+            ends.push((connect(theirs, &local, &[]).await.unwrap(), admitted(seat).await));
+        }
+    }
+    for (length, (client, server)) in (4..).zip(&mut ends) {
+        assert_eq!((client.local(), client.peer()), (server.peer(), server.local()));
+        send(client, &message(length, 1)).await;
+        assert_eq!(next(server).await, [Some(message(length, 1))]);
+    }
+    let refusal = connect(theirs, &[address("127.0.0.1:3")], &[]).await.unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::ConnectionRefused);
+}
+
+#[test]
+fn a_shutdown_behind_another_chunk_becomes_a_sack() {
+    let header = [0, 1, 0, 2, 9, 9, 9, 9, 0, 0, 0, 0];
+    let mut packet = sealed(&[&header, &[4, 0, 0, 5, 1, 0, 0, 0], &[7, 0, 0, 8, 1, 2, 3, 4]]);
+    let sack = sack_for_shutdown(&packet, 5).unwrap();
+    assert_eq!(sack[12..], [3, 0, 0, 16, 1, 2, 3, 4, 0, 0, 0, 5, 0, 0, 0, 0]);
+    while packet.pop().is_some() {
+        assert_eq!(sack_for_shutdown(&packet, 5), None);
+    }
+}
+
+#[tokio::test]
+async fn a_udp_port_in_use_is_named() {
+    let taken = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+    let local = taken.local_addr().unwrap();
+    let error = Listener::bind(UDP, &[local.into()]).await.unwrap_err();
+    assert_eq!(error.to_string(), format!("UDP port {} is in use", local.port()));
+}
+
+#[tokio::test]
+async fn datagrams_that_are_not_sctp_are_ignored() {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+    let [high, low] = remote.port.to_be_bytes();
+    for (length, chunk) in (0..40).zip([1, 10, 0].into_iter().cycle()) {
+        let packet = [&[0, 7, high, low][..], &[0; 8], &[chunk; 28]].concat();
+        socket.send_to(&packet[..length], ("127.0.0.1", remote.port)).await.unwrap();
+    }
+    let client = connect(UDP, &[remote], &[]).await.unwrap();
+    assert_eq!(admitted(&mut seat).await.peer(), client.local());
+    assert!(socket.try_recv(&mut [0; 64]).is_err());
+}
