@@ -3,6 +3,7 @@
 mod address;
 pub mod document;
 mod link;
+mod loops;
 mod model;
 mod read;
 mod tcap;

@@ -46,6 +46,7 @@ pub struct Point {
     pub linksets: Vec<Linkset>,
     /// The written routes, and one to each adjacent point that has none over its own link set.
     pub routes: Vec<Route>,
+    pub mtp3: ss7lab_mtp3::Options,
     pub turnaround: Turnaround,
     pub mt_timers: MtTimers,
     pub sccp: ss7lab_sccp::Settings,

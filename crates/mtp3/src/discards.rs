@@ -18,6 +18,16 @@ pub enum Discard {
     LinkDown,
     LinkFull,
     TooLong,
+    MalformedManagement,
+    UnknownSubject,
+    UnexpectedManagement,
+    Circular,
+    DoesNotFit,
+    Congestion,
+    BufferFull,
+    Overtaken,
+    /// It may have arrived all the same.
+    Unacknowledged,
 }
 
 impl Discard {
@@ -35,6 +45,15 @@ impl Discard {
             Self::LinkDown => "link_down",
             Self::LinkFull => "link_full",
             Self::TooLong => "too_long",
+            Self::MalformedManagement => "malformed_management",
+            Self::UnknownSubject => "unknown_link_or_point",
+            Self::UnexpectedManagement => "unexpected_management",
+            Self::Circular => "circular_route",
+            Self::DoesNotFit => "label_does_not_fit",
+            Self::Congestion => "congestion",
+            Self::BufferFull => "buffer_full",
+            Self::Overtaken => "overtaken",
+            Self::Unacknowledged => "possibly_lost",
         }
     }
 
@@ -53,6 +72,17 @@ impl Discard {
             Self::LinkDown => "its link went down".into(),
             Self::LinkFull => "its link's queue is full".into(),
             Self::TooLong => "it is too long for its link".into(),
+            Self::MalformedManagement => "it is a malformed management message".into(),
+            Self::UnknownSubject => "it names a link or a point that is not known here".into(),
+            Self::UnexpectedManagement => "no procedure was waiting for it".into(),
+            Self::Circular => "its route leads back to where it came from".into(),
+            Self::DoesNotFit => format!("its label does not fit {}", config.variant),
+            Self::Congestion => "its priority is too low for the congestion on its route".into(),
+            Self::BufferFull => "the buffer for traffic that is changing links is full".into(),
+            Self::Overtaken => "it was retrieved after later messages had gone ahead".into(),
+            Self::Unacknowledged => {
+                return format!("a link to {dpc} failed with messages that were not acknowledged");
+            }
         };
         format!("from {opc} to {dpc} with SI {si}: {why}")
     }
@@ -70,7 +100,11 @@ pub(crate) struct Discards(EnumMap<Discard, (u64, Header)>);
 
 impl Discards {
     pub(crate) fn count(&mut self, cause: Discard, header: Header) {
-        self.0[cause] = (self.0[cause].0 + 1, header);
+        self.add(cause, header, 1);
+    }
+
+    pub(crate) fn add(&mut self, cause: Discard, header: Header, count: u64) {
+        self.0[cause] = (self.0[cause].0 + count, header);
     }
 
     pub(crate) fn list(&self, config: &Config) -> Vec<Discarded> {

@@ -2,11 +2,13 @@
 
 use std::time::Duration;
 
-use ss7lab_types::{PointCode, PointCodeRange, Time};
+use ss7lab_types::{Message, PointCode, PointCodeRange, Time};
 
-use crate::level3::Rerouted;
+use crate::agenda::Due;
+use crate::rerouting::Cause;
+use crate::route_management::Offer;
 use crate::routing::RouteStatus;
-use crate::{Indication, Level3, LinksetKind, Notice, Sink};
+use crate::{Fields, Indication, Level3, LinksetKind, Management, Notice, Sink};
 
 /// Answering an audit is optional, so after this long a silent gateway is taken to have the route.
 const AUDIT_PATIENCE: Duration = Duration::from_secs(2);
@@ -15,7 +17,8 @@ const AUDIT_PERIOD: Duration = Duration::from_secs(10);
 const MOST_IN_A_NOTICE: usize = 64;
 
 impl Level3 {
-    pub fn handle_notice(&mut self, link: usize, notice: Notice, sink: &mut impl Sink) {
+    pub fn handle_notice(&mut self, now: Time, link: usize, notice: Notice, sink: &mut dyn Sink) {
+        self.now = now;
         let Some(from) = self.links.get(link).map(|link| link.linkset) else { return };
         match notice {
             Notice::Available(ranges) => self.learn(from, &ranges, RouteStatus::Allowed, sink),
@@ -25,7 +28,7 @@ impl Level3 {
             // Level 0 is "no congestion" (3.4.4).
             Notice::Congested { level: Some(0), .. } => {}
             Notice::Congested { affected, level, concerned } => {
-                self.spread_congestion(from, affected, level, concerned, sink);
+                self.spread_congestion(Some(from), affected, level, concerned, sink);
             }
             Notice::UserUnavailable { pc, user, cause } => {
                 sink.indicate(Indication::UserUnavailable { pc, user, cause });
@@ -34,7 +37,7 @@ impl Level3 {
         }
     }
 
-    pub(crate) fn notify(&self, linkset: usize, notice: Notice, sink: &mut impl Sink) {
+    pub(crate) fn notify(&self, linkset: usize, notice: Notice, sink: &mut dyn Sink) {
         if let Some(&link) = self.linksets[linkset].available.first() {
             sink.notify(link, notice);
         }
@@ -45,30 +48,44 @@ impl Level3 {
         linkset: usize,
         notice: fn(Vec<PointCodeRange>) -> Notice,
         pcs: &[PointCode],
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
         for pcs in pcs.chunks(MOST_IN_A_NOTICE) {
             self.notify(linkset, notice(pcs.iter().map(|&pc| pc.into()).collect()), sink);
         }
     }
 
-    /// SCON goes to our users, and on to the application servers that it concerns.
-    fn spread_congestion(
-        &self,
-        from: usize,
+    /// SCON or TFC goes to our users, and on to the application servers or the point that it
+    /// concerns.
+    pub(crate) fn spread_congestion(
+        &mut self,
+        from: Option<usize>,
         affected: Vec<PointCodeRange>,
         level: Option<u8>,
         concerned: Option<PointCode>,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
-        if concerned.is_none_or(|concerned| concerned == self.config.pc) {
-            for pc in self.table.within(&affected) {
-                sink.indicate(Indication::Congestion { pc, level: level.unwrap_or(0), user: None });
+        let routes = concerned.and_then(|pc| self.table.get(pc));
+        let routes = routes.map(|found| found.routes.current.clone()).unwrap_or_default();
+        let is_beyond_mtp = routes.iter().any(|&set| self.linksets[set].kind == LinksetKind::Mtp);
+        for pc in self.table.within(&affected) {
+            match concerned.filter(|&concerned| concerned != self.config.pc) {
+                None => {
+                    sink.indicate(Indication::Congestion {
+                        pc,
+                        level: level.unwrap_or(0),
+                        user: None,
+                    });
+                }
+                Some(sender) if self.config.stp && is_beyond_mtp => {
+                    self.control_transfer(sender, pc, level, sink);
+                }
+                Some(_) => {}
             }
         }
-        let is_concerned = |&linkset: &usize| match concerned {
-            Some(pc) => self.table.get(pc).is_some_and(|route| route.current.contains(&linkset)),
-            None => linkset != from,
+        let is_concerned = |linkset: &usize| match concerned {
+            Some(_) => routes.contains(linkset),
+            None => Some(*linkset) != from,
         };
         let notice = Notice::Congested { affected, level, concerned: None };
         for linkset in self.served().filter(is_concerned) {
@@ -80,25 +97,27 @@ impl Level3 {
 /// As an ASP.
 impl Level3 {
     /// Follows a link set's coming or going. What its gateway said before no longer holds.
-    pub(crate) fn restart_audit(&mut self, now: Time, position: usize, sink: &mut impl Sink) {
-        let linkset = &self.linksets[position];
-        if linkset.kind != LinksetKind::M3uaAsp {
+    pub(crate) fn restart_audit(&mut self, linkset: usize, sink: &mut dyn Sink) {
+        let set = &self.linksets[linkset];
+        if set.kind != LinksetKind::M3uaAsp {
             return;
         }
-        let (adjacent, is_available) = (linkset.adjacent, linkset.is_available());
+        let (adjacent, is_available) = (set.adjacent, set.is_available());
         let beyond: Vec<_> =
-            linkset.destinations.iter().copied().filter(|&pc| pc != adjacent).collect();
-        self.set_status(position, &[adjacent], RouteStatus::Allowed);
-        self.set_status(position, &beyond, RouteStatus::Unconfirmed);
-        self.notify_of(position, Notice::Audit, &beyond, sink);
-        self.schedule_audit(position, is_available.then(|| now + AUDIT_PATIENCE));
+            set.destinations.iter().copied().filter(|&pc| pc != adjacent).collect();
+        self.set_status(linkset, &[adjacent], RouteStatus::Allowed);
+        self.set_status(linkset, &beyond, RouteStatus::Unconfirmed);
+        self.notify_of(linkset, Notice::Audit, &beyond, sink);
+        self.agenda.stop(Due::Audit { linkset });
+        if is_available {
+            self.agenda.start(Due::Audit { linkset }, self.now + AUDIT_PATIENCE);
+        }
     }
 
-    pub(crate) fn audit_again(&mut self, now: Time, linkset: usize, sink: &mut impl Sink) {
+    pub(crate) fn audit_again(&mut self, linkset: usize, sink: &mut dyn Sink) {
         let (mut unanswered, mut doubtful) = (Vec::new(), Vec::new());
         for &pc in &self.linksets[linkset].destinations {
-            let route =
-                self.table.get_mut(pc).and_then(|destination| destination.route_via(linkset));
+            let route = self.table.get(pc).and_then(|destination| destination.routes.via(linkset));
             match route.map(|route| route.status) {
                 Some(RouteStatus::Unconfirmed) => unanswered.push(pc),
                 Some(RouteStatus::Prohibited | RouteStatus::Restricted) => doubtful.push(pc),
@@ -106,16 +125,9 @@ impl Level3 {
             }
         }
         self.set_status(linkset, &unanswered, RouteStatus::Allowed);
-        self.reroute(&unanswered, sink);
+        self.reroute(&unanswered, Cause::RouteStatus, sink);
         self.notify_of(linkset, Notice::Audit, &doubtful, sink);
-        self.schedule_audit(linkset, Some(now + AUDIT_PERIOD));
-    }
-
-    fn schedule_audit(&mut self, linkset: usize, due: Option<Time>) {
-        if let Some(booked) = std::mem::replace(&mut self.linksets[linkset].audit_due, due) {
-            self.audits.remove(&(booked, linkset));
-        }
-        self.audits.extend(due.map(|due| (due, linkset)));
+        self.agenda.start(Due::Audit { linkset }, self.now + AUDIT_PERIOD);
     }
 
     fn learn(
@@ -123,20 +135,18 @@ impl Level3 {
         from: usize,
         ranges: &[PointCodeRange],
         status: RouteStatus,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
         if self.linksets[from].kind == LinksetKind::M3uaAsp {
             let affected = self.table.within(ranges);
             self.set_status(from, &affected, status);
-            self.reroute(&affected, sink);
+            self.reroute(&affected, Cause::RouteStatus, sink);
         }
     }
 
     fn set_status(&mut self, linkset: usize, pcs: &[PointCode], status: RouteStatus) {
         for &pc in pcs {
-            if let Some(route) = self.table.get_mut(pc).and_then(|found| found.route_via(linkset)) {
-                route.status = status;
-            }
+            self.set_route_status(linkset, pc, status);
         }
     }
 }
@@ -152,31 +162,44 @@ impl Level3 {
         })
     }
 
-    /// Whether a neighbour can reach `pc` through us, when our traffic for it takes `routes`. A
-    /// route back through that neighbour is of no use to it (Q.704 13.2.2 i).
-    fn offers(&self, linkset: usize, pc: PointCode, routes: &[usize]) -> bool {
-        let is_own = pc == self.config.pc || pc == self.linksets[linkset].adjacent;
-        is_own || (self.config.stp && !routes.is_empty() && !routes.contains(&linkset))
-    }
-
-    fn offers_now(&self, linkset: usize, pc: PointCode) -> bool {
-        self.offers(linkset, pc, self.table.get(pc).map_or(&[], |found| &found.current))
+    /// An application server gets UPU as DUPU, and TFC as SCON (RFC 4666 3.4.4, 3.4.5).
+    #[cold]
+    pub(crate) fn as_notice(&self, linkset: usize, message: Message<'_>) -> Option<Notice> {
+        let set = &self.linksets[linkset];
+        if (set.kind, set.adjacent) != (LinksetKind::M3uaSg, message.header.dpc) {
+            return None;
+        }
+        match Management::decode(self.config.dialect(), message).ok()?.fields {
+            Fields::User { pc, user, cause } => Some(Notice::UserUnavailable { pc, user, cause }),
+            Fields::Congestion { pc, level } => {
+                let (affected, level) = (vec![pc.into()], (level > 0).then_some(level));
+                Some(Notice::Congested { affected, level, concerned: None })
+            }
+            _ => None,
+        }
     }
 
     fn tell_state(
         &self,
         linkset: usize,
         pcs: impl Iterator<Item = PointCode>,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
-        let (available, unavailable): (Vec<_>, Vec<_>) =
-            pcs.partition(|&pc| self.offers_now(linkset, pc));
+        let (mut unavailable, mut restricted, mut available) = (Vec::new(), Vec::new(), Vec::new());
+        for pc in pcs {
+            match self.offered_now(linkset, pc) {
+                RouteStatus::Allowed => available.push(pc),
+                RouteStatus::Restricted => restricted.push(pc),
+                RouteStatus::Prohibited | RouteStatus::Unconfirmed => unavailable.push(pc),
+            }
+        }
         self.notify_of(linkset, Notice::Unavailable, &unavailable, sink);
+        self.notify_of(linkset, Notice::Restricted, &restricted, sink);
         self.notify_of(linkset, Notice::Available, &available, sink);
     }
 
     /// An ASP that has just become active is told the current state first (4.5.1).
-    pub(crate) fn introduce_destinations(&self, linkset: usize, sink: &mut impl Sink) {
+    pub(crate) fn introduce_destinations(&self, linkset: usize, sink: &mut dyn Sink) {
         let set = &self.linksets[linkset];
         if self.config.stp && set.kind == LinksetKind::M3uaSg {
             let others = self.table.all().into_iter().filter(|pc| !set.destinations.contains(pc));
@@ -184,17 +207,17 @@ impl Level3 {
         }
     }
 
-    pub(crate) fn announce(&self, moved: &[Rerouted], sink: &mut impl Sink) {
-        for linkset in self.served().take_while(|_| !moved.is_empty()) {
-            let changed = moved.iter().filter(|Rerouted { pc, before }| {
-                self.offers(linkset, *pc, before) != self.offers_now(linkset, *pc)
+    pub(crate) fn announce_to_servers(&self, changes: &[(PointCode, Offer)], sink: &mut dyn Sink) {
+        for linkset in self.served().take_while(|_| !changes.is_empty()) {
+            let changed = changes.iter().filter(|(pc, before)| {
+                self.offered(linkset, *pc, before) != self.offered_now(linkset, *pc)
             });
-            self.tell_state(linkset, changed.map(|moved| moved.pc), sink);
+            self.tell_state(linkset, changed.map(|&(pc, _)| pc), sink);
         }
     }
 
     /// A point code that we do not know is unavailable (4.5.3).
-    fn answer_audit(&self, from: usize, ranges: &[PointCodeRange], sink: &mut impl Sink) {
+    fn answer_audit(&self, from: usize, ranges: &[PointCodeRange], sink: &mut dyn Sink) {
         if self.linksets[from].kind == LinksetKind::M3uaSg {
             let mut pcs = self.table.within(ranges);
             pcs.extend(ranges.iter().filter(|range| range.mask == 0).map(|range| range.pc));

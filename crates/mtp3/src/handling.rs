@@ -2,163 +2,179 @@
 
 use ss7lab_types::{Header, Message, ServiceIndicator, Time, UserUnavailable};
 
-use crate::management::UserPartUnavailable;
 use crate::throttle::Answer;
-use crate::{Discard, Indication, Level3, LinksetKind, Notice, Sink};
+use crate::{Discard, Fields, Heading, Indication, Level3, LinksetKind, Management, Notice, Sink};
 
-/// Where a message came from.
+/// Where a message came from, which is who is told if it meets trouble.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    Here,
+pub(crate) enum Origin {
+    User,
     Linkset(usize),
+    /// Level 3's own, or one that it has held.
+    Level3,
 }
+
+const SHORT_SLS: u8 = 0x1f;
 
 impl Level3 {
     /// MTP-TRANSFER request. The OPC and the network indicator are set here.
     #[inline]
-    pub fn transfer(&mut self, now: Time, mut message: Message<'_>, sink: &mut impl Sink) {
+    pub fn transfer(&mut self, now: Time, mut message: Message<'_>, sink: &mut dyn Sink) {
+        self.now = now;
         (message.header.opc, message.header.ni) = (self.config.pc, self.config.network_indicator);
+        if self.config.options.short_sls {
+            message.header.sls &= SHORT_SLS;
+        }
         match message.header.dpc == self.config.pc {
-            true => self.distribute(now, Origin::Here, message, sink),
-            false => self.route(now, Origin::Here, message, sink),
+            true => self.distribute(None, message, sink),
+            false => self.route(Origin::User, message, sink),
         }
     }
 
     #[inline]
-    pub fn receive(&mut self, now: Time, link: usize, unit: &[u8], sink: &mut impl Sink) {
-        let (Some(link), Some(message)) = (self.links.get(link), Message::from_protocol_data(unit))
-        else {
+    pub fn receive(&mut self, now: Time, link: usize, unit: &[u8], sink: &mut dyn Sink) {
+        self.now = now;
+        let Some(message) = self.parse(link, unit) else {
             return self.discards.count(Discard::Malformed, Header::default());
         };
-        let (origin, header) = (Origin::Linkset(link.linkset), message.header);
+        let (origin, header) = (Origin::Linkset(self.links[link].linkset), message.header);
         if header.ni != self.config.network_indicator {
             self.discards.count(Discard::WrongNetwork, header);
         } else if header.dpc == self.config.pc {
-            self.distribute(now, origin, message, sink);
+            self.distribute(Some(link), message, sink);
         } else if self.config.stp {
-            self.route(now, origin, message, sink);
+            self.route(origin, message, sink);
         } else {
-            self.unreachable(now, Discard::NotAnStp, origin, message, sink);
+            self.unreachable(Discard::NotAnStp, origin, message, sink);
         }
     }
 
     /// A link gave back a message that it could not send.
-    pub fn returned(&mut self, cause: Discard, unit: &[u8], sink: &mut impl Sink) {
-        let message = Message::from_protocol_data(unit);
-        self.discards.count(cause, message.map(|message| message.header).unwrap_or_default());
-        if let Some(message) = message.filter(|message| message.header.opc == self.config.pc) {
+    pub fn returned(&mut self, link: usize, cause: Discard, unit: &[u8], sink: &mut dyn Sink) {
+        match self.parse(link, unit) {
+            Some(message) => self.discard(cause, message, sink),
+            None => self.discards.count(cause, Header::default()),
+        }
+    }
+
+    #[inline]
+    fn parse<'a>(&self, link: usize, unit: &'a [u8]) -> Option<Message<'a>> {
+        match self.links.get(link)?.is_mtp {
+            true => Message::from_msu(self.label, unit),
+            false => Message::from_protocol_data(unit),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn put(&self, link: usize, message: Message<'_>, sink: &mut dyn Sink) {
+        sink.batch(link).push_with(|octets| match self.links[link].is_mtp {
+            true => message.write_msu(self.label, octets),
+            false => message.write_protocol_data(octets),
+        });
+    }
+
+    #[inline]
+    pub(crate) fn flow(&self, sls: u8) -> usize {
+        usize::from(sls) & (self.flows - 1)
+    }
+
+    #[inline]
+    pub(crate) fn route(&mut self, origin: Origin, message: Message<'_>, sink: &mut dyn Sink) {
+        let Header { opc, dpc, sls, si, priority, .. } = message.header;
+        let Some(destination) = self.table.get(dpc) else {
+            return self.unreachable(Discard::NoRoute, origin, message, sink);
+        };
+        let flow = self.flow(sls);
+        let Some(link) = destination.link(flow) else {
+            return self.unreachable(Discard::Unavailable, origin, message, sink);
+        };
+        if destination.congestion > priority && origin == Origin::User {
+            return self.refuse_user(message, destination.congestion, sink);
+        } else if destination.wait(flow).is_some() {
+            return self.hold_message(message, sink);
+        }
+        let (linkset, is_mtp) = (self.links[link].linkset, self.links[link].is_mtp);
+        if is_mtp && origin == Origin::Linkset(linkset) {
+            return self.unreachable(Discard::Circular, origin, message, sink);
+        } else if is_mtp && (opc.value() >> self.label.point_code_bits() != 0 || si.0 > 15) {
+            return self.discard(Discard::DoesNotFit, message, sink);
+        } else if si == ServiceIndicator::MANAGEMENT
+            && let Some(notice) = self.as_notice(linkset, message)
+        {
+            return sink.notify(link, notice);
+        }
+        if self.linksets[linkset].congestion == 0 || self.admit(link, origin, message, sink) {
+            self.put(link, message, sink);
+        }
+    }
+
+    /// A user gets its own message back.
+    #[cold]
+    pub(crate) fn discard(&mut self, cause: Discard, message: Message<'_>, sink: &mut dyn Sink) {
+        self.discards.count(cause, message.header);
+        if message.header.opc == self.config.pc && message.header.si.is_user_part() {
             sink.indicate(Indication::Undelivered(message));
         }
     }
 
     #[inline]
-    fn route(&mut self, now: Time, origin: Origin, message: Message<'_>, sink: &mut impl Sink) {
-        let Header { dpc, sls, si, .. } = message.header;
-        let Some(destination) = self.table.get(dpc) else {
-            return self.unreachable(now, Discard::NoRoute, origin, message, sink);
-        };
-        let Some((linkset, link)) = destination.choose(sls, &self.linksets) else {
-            return self.unreachable(now, Discard::Unavailable, origin, message, sink);
-        };
-        let linkset = &self.linksets[linkset];
-        // An application server learns of an absent user part by DUPU (RFC 4666 3.4.5).
-        if si == ServiceIndicator::MANAGEMENT
-            && (linkset.kind, linkset.adjacent) == (LinksetKind::M3uaSg, dpc)
-            && let Some(UserPartUnavailable { pc, user, cause }) =
-                UserPartUnavailable::decode(self.config.variant, message.data)
-        {
-            return sink.notify(link, Notice::UserUnavailable { pc, user, cause });
-        }
-        sink.batch(link).push_with(|octets| message.write_protocol_data(octets));
-        if linkset.congested {
-            self.congested(now, origin, message.header, sink);
-        }
+    pub(crate) fn has_user(&self, user: ServiceIndicator) -> bool {
+        self.bound.get(usize::from(user.0)) == Some(&Some(true))
     }
 
+    /// `link` is the one that the message came by, unless it is a user's own.
     #[inline]
-    fn distribute(
-        &mut self,
-        now: Time,
-        origin: Origin,
-        message: Message<'_>,
-        sink: &mut impl Sink,
-    ) {
+    fn distribute(&mut self, link: Option<usize>, message: Message<'_>, sink: &mut dyn Sink) {
         let header = message.header;
-        if self.bound.get(usize::from(header.si.0)) == Some(&true) {
+        if self.has_user(header.si) {
             if !sink.deliver(message) {
                 self.discards.count(Discard::UserNotReading, header);
             }
-        } else if header.si.is_user_part() {
-            self.no_user(now, origin, header, sink);
-        } else if header.si == ServiceIndicator::MANAGEMENT
-            && let Some(UserPartUnavailable { pc, user, cause }) =
-                UserPartUnavailable::decode(self.config.variant, message.data)
-        {
-            sink.indicate(Indication::UserUnavailable { pc, user, cause });
+        } else if let Some(link) = link.filter(|_| !header.si.is_user_part()) {
+            self.handle_management(link, message, sink);
         } else {
-            self.discards.count(Discard::UnknownManagement, header);
+            self.no_user(link, header, sink);
         }
     }
 
     /// Q.704 11.2.7. Whether a user will bind later is not known, so neither is the cause.
     #[cold]
-    fn no_user(&mut self, now: Time, origin: Origin, header: Header, sink: &mut impl Sink) {
+    fn no_user(&mut self, link: Option<usize>, header: Header, sink: &mut dyn Sink) {
         self.discards.count(Discard::NoUser, header);
-        if !self.throttle.allows(now, Answer::NoUser, header) {
+        if !self.throttle.allows(self.now, Answer::NoUser, header) {
             return;
         }
         let (pc, user, cause) = (self.config.pc, header.si, UserUnavailable::Unknown);
-        if origin == Origin::Here {
+        let Some(link) = link else {
             return sink.indicate(Indication::UserUnavailable { pc, user, cause });
+        };
+        // Q.782 2.3: a service indicator that names no user part gets no answer.
+        let is_allocated =
+            user.0 <= ServiceIndicator::MTP_TESTER.0 || self.bound[usize::from(user.0)].is_some();
+        if !self.links[link].is_mtp || (is_allocated && self.config.dialect().has(Heading::Upu)) {
+            let message = Management::new(Heading::Upu, 0, Fields::User { pc, user, cause });
+            self.send_routed(header.opc, &message, sink);
         }
-        let data = &UserPartUnavailable { pc, user, cause }.encode(self.config.variant);
-        let header = Header { si: ServiceIndicator::MANAGEMENT, sls: 0, ..header.reversed() };
-        self.route(now, Origin::Here, Message { header, data }, sink);
     }
 
     #[cold]
     fn unreachable(
         &mut self,
-        now: Time,
         cause: Discard,
         origin: Origin,
         message: Message<'_>,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
-        self.discards.count(cause, message.header);
-        match origin {
-            Origin::Here => sink.indicate(Indication::Undelivered(message)),
+        let Origin::Linkset(linkset) = origin else { return self.discard(cause, message, sink) };
+        let header = message.header;
+        self.discards.count(cause, header);
+        match self.linksets[linkset].kind {
+            LinksetKind::Mtp => self.refuse_transfer(linkset, header, sink),
             // The response method (RFC 4666 3.4.1).
-            Origin::Linkset(linkset) => {
-                if self.linksets[linkset].kind == LinksetKind::M3uaSg
-                    && self.throttle.allows(now, Answer::Unreachable, message.header)
-                {
-                    let notice = Notice::Unavailable(vec![message.header.dpc.into()]);
-                    self.notify(linkset, notice, sink);
-                }
+            LinksetKind::M3uaSg if self.throttle.allows(self.now, Answer::Unreachable, header) => {
+                self.notify(linkset, Notice::Unavailable(vec![header.dpc.into()]), sink);
             }
-        }
-    }
-
-    /// Tells the sender that its message met a congested link (Q.704 11.2.3).
-    #[cold]
-    fn congested(&mut self, now: Time, origin: Origin, header: Header, sink: &mut impl Sink) {
-        if !self.throttle.allows(now, Answer::Congested, header) {
-            return;
-        }
-        match origin {
-            Origin::Here => {
-                sink.indicate(Indication::Congestion {
-                    pc: header.dpc,
-                    level: 0,
-                    user: Some(header.si),
-                });
-            }
-            Origin::Linkset(linkset) => {
-                let is_asp = self.linksets[linkset].kind == LinksetKind::M3uaAsp;
-                let (affected, concerned) = (vec![header.dpc.into()], is_asp.then_some(header.opc));
-                self.notify(linkset, Notice::Congested { affected, level: None, concerned }, sink);
-            }
+            _ => {}
         }
     }
 }

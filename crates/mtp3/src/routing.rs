@@ -1,10 +1,16 @@
-//! Which link sets carry each destination's traffic (Q.704 2.3, 4.2).
+//! Which link carries each destination's traffic (Q.704 2.3, 4.2).
 
 use rustc_hash::FxHashMap;
 use ss7lab_types::{PointCode, PointCodeRange};
 
-use crate::RouteConfig;
+use crate::diversion::{Holding, Wait};
 use crate::links::{Link, Linkset};
+use crate::route_management::Offer;
+use crate::{RouteConfig, sharing};
+
+/// A flow is a destination's messages with the same low bits of SLS: four, or five in ANSI.
+pub(crate) const MOST_FLOWS: usize = 32;
+const NO_LINK: u16 = u16::MAX;
 
 /// What the adjacent point has said of a destination.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,71 +26,107 @@ pub(crate) enum RouteStatus {
 #[derive(Debug)]
 pub(crate) struct Route {
     pub(crate) linkset: usize,
-    priority: u8,
+    pub(crate) priority: u8,
     pub(crate) status: RouteStatus,
 }
 
-#[derive(Debug, Default)]
+impl Route {
+    /// The lowest is best. `None` if the route to `pc` cannot be used.
+    pub(crate) fn rank(&self, pc: PointCode, linksets: &[Linkset]) -> Option<(bool, u8)> {
+        let set = &linksets[self.linkset];
+        let is_open = set.is_available() && (pc == set.adjacent || !set.neighbour.is_restarting());
+        let is_offered = matches!(self.status, RouteStatus::Allowed | RouteStatus::Restricted);
+        (is_open && is_offered).then_some((self.status == RouteStatus::Restricted, self.priority))
+    }
+}
+
+/// What a message needs is apart from the rest, so that a large table stays in the cache.
+#[derive(Debug)]
 pub(crate) struct Destination {
-    routes: Vec<Route>,
+    /// By flow: the link that its last message took, and that the next takes unless it is held.
+    links: [u16; MOST_FLOWS],
+    pub(crate) holding: Option<Box<Holding>>,
+    /// The level that a TFC gave, in a network with priorities.
+    pub(crate) congestion: u8,
+    pub(crate) routes: Box<RouteSet>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct RouteSet {
+    pub(crate) all: Vec<Route>,
     /// The link sets that share the traffic now. With none, the destination is unavailable.
     pub(crate) current: Vec<usize>,
+    /// What an STP last decided to tell its neighbours.
+    pub(crate) offer: Offer,
+    /// The traffic has been off its normal routes for T11.
+    pub(crate) long_diverted: bool,
+}
+
+impl Default for Destination {
+    fn default() -> Self {
+        Self { links: [NO_LINK; MOST_FLOWS], holding: None, congestion: 0, routes: Box::default() }
+    }
 }
 
 impl Destination {
-    pub(crate) fn route_via(&mut self, linkset: usize) -> Option<&mut Route> {
-        self.routes.iter_mut().find(|route| route.linkset == linkset)
-    }
-
-    /// Chooses the best usable routes, and returns the link sets that were in use before.
-    pub(crate) fn reselect(&mut self, linksets: &[Linkset]) -> Vec<usize> {
-        let rank = |route: &Route| match route.status {
-            _ if !linksets[route.linkset].is_available() => None,
-            RouteStatus::Allowed => Some((0, route.priority)),
-            RouteStatus::Restricted => Some((1, route.priority)),
-            RouteStatus::Prohibited | RouteStatus::Unconfirmed => None,
-        };
-        let best = self.routes.iter().filter_map(rank).min();
-        let chosen = self.routes.iter().filter(|route| best.is_some() && rank(route) == best);
-        std::mem::replace(&mut self.current, chosen.map(|route| route.linkset).collect())
-    }
-
-    /// The link set and link for an SLS. The two choices use different parts of it, so that every
-    /// link of every set gets traffic.
     #[inline]
-    pub(crate) fn choose(&self, sls: u8, linksets: &[Linkset]) -> Option<(usize, usize)> {
-        let (sls, sets) = (usize::from(sls), self.current.len());
-        let linkset = share(&self.current, sls)?;
-        let within = if sets == 1 { sls } else { sls / sets };
-        Some((linkset, share(&linksets[linkset].available, within)?))
+    pub(crate) fn link(&self, flow: usize) -> Option<usize> {
+        Some(self.links[flow % MOST_FLOWS]).filter(|&link| link != NO_LINK).map(usize::from)
     }
 
-    /// Why no route is usable, or nothing if one is.
-    pub(crate) fn reason(&self, linksets: &[Linkset], links: &[Link]) -> String {
-        let explain = |route: &Route| {
-            let set @ Linkset { name, adjacent, .. } = &linksets[route.linkset];
-            match route.status {
-                _ if !set.is_available() => {
-                    let first = links[set.links.clone()].first().map_or("", Link::reason);
-                    format!("link set {name} is down: {first}")
-                }
-                RouteStatus::Unconfirmed => {
-                    format!("{adjacent} on link set {name} has not yet said that it is available")
-                }
-                _ => format!("{adjacent} on link set {name} says that it is unavailable"),
-            }
-        };
-        let routes = self.routes.iter().filter(|_| self.current.is_empty());
-        routes.map(explain).collect::<Vec<_>>().join("; ")
+    pub(crate) fn set_link(&mut self, flow: usize, link: Option<usize>) {
+        self.links[flow] = link.map_or(NO_LINK, |link| link as u16);
+    }
+
+    #[inline]
+    pub(crate) fn wait(&self, flow: usize) -> Option<Wait> {
+        self.holding.as_ref()?.waits[flow]
+    }
+
+    pub(crate) fn is_available(&self) -> bool {
+        !self.routes.current.is_empty()
     }
 }
 
-#[inline]
-fn share(choices: &[usize], key: usize) -> Option<usize> {
-    match *choices {
-        [] => None,
-        [only] => Some(only),
-        _ => Some(choices[key % choices.len()]),
+impl RouteSet {
+    pub(crate) fn via(&self, linkset: usize) -> Option<&Route> {
+        self.all.iter().find(|route| route.linkset == linkset)
+    }
+
+    pub(crate) fn via_mut(&mut self, linkset: usize) -> Option<&mut Route> {
+        self.all.iter_mut().find(|route| route.linkset == linkset)
+    }
+
+    /// The link sets of the best usable routes.
+    pub(crate) fn best(&self, pc: PointCode, linksets: &[Linkset]) -> Vec<usize> {
+        let best = self.all.iter().filter_map(|route| route.rank(pc, linksets)).min();
+        let is_best = |route: &&Route| best.is_some() && route.rank(pc, linksets) == best;
+        self.all.iter().filter(is_best).map(|route| route.linkset).collect()
+    }
+
+    /// One of the routes in use. They all have the same priority and status.
+    pub(crate) fn in_use(&self) -> Option<&Route> {
+        self.via(*self.current.first()?)
+    }
+
+    /// The link that each of the first `flows` flows should have.
+    pub(crate) fn share(
+        &self,
+        flows: usize,
+        linksets: &[Linkset],
+        links: &[Link],
+    ) -> [Option<usize>; MOST_FLOWS] {
+        let priority = self.in_use().map(|route| route.priority);
+        let peers = self.all.iter().filter(|route| Some(route.priority) == priority);
+        let sets: Vec<_> = peers.map(|route| route.linkset).collect();
+        std::array::from_fn(|flow| {
+            let is_current = |position| flow < flows && self.current.contains(&sets[position]);
+            let position = sharing::pick(flow, sets.len(), is_current)?;
+            let key = sharing::key_within(flow, flows, position, sets.len());
+            let members = &linksets[sets[position]].links;
+            let is_available = |number: usize| links[members.start + number].available;
+            Some(members.start + sharing::pick(key, members.len(), is_available)?)
+        })
     }
 }
 
@@ -96,7 +138,7 @@ impl RoutingTable {
         let mut table = Self::default();
         for &RouteConfig { to, via, priority } in routes {
             let route = Route { linkset: via, priority, status: RouteStatus::Allowed };
-            table.0.entry(to).or_default().routes.push(route);
+            table.0.entry(to).or_default().routes.all.push(route);
         }
         table
     }
@@ -108,6 +150,10 @@ impl RoutingTable {
 
     pub(crate) fn get_mut(&mut self, pc: PointCode) -> Option<&mut Destination> {
         self.0.get_mut(&pc)
+    }
+
+    pub(crate) fn destinations(&self) -> impl Iterator<Item = &Destination> {
+        self.0.values()
     }
 
     /// In order of point code.

@@ -2,14 +2,19 @@
 
 use ss7lab_types::{Batch, Message, PointCode, PointCodeRange, ServiceIndicator, UserUnavailable};
 
+use crate::Event;
+
 /// Takes level 3's output.
 pub trait Sink {
-    /// Where to add a message for a link.
+    /// Where to add a message for a link: M3UA's protocol data, or else the SIO and SIF.
     fn batch(&mut self, link: usize) -> &mut Batch;
     fn notify(&mut self, link: usize, notice: Notice);
+    /// For an MTP2 or M2PA link. It must reach the link after the messages that came before it.
+    fn order(&mut self, link: usize, order: Level2Order);
     /// MTP-TRANSFER indication, for a user that is bound. False if the user cannot take it.
     fn deliver(&mut self, message: Message<'_>) -> bool;
     fn indicate(&mut self, indication: Indication<'_>);
+    fn report(&mut self, event: Event);
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -49,10 +54,53 @@ pub enum Notice {
     UserUnavailable { pc: PointCode, user: ServiceIndicator, cause: UserUnavailable },
 }
 
+/// Each text is a reason, for people.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum LinkState {
     Up,
-    /// The link still takes traffic, and queues it.
+    /// An M3UA link that still takes traffic, and queues it.
     Recovering(String),
-    Down(String),
+    /// The answer to [`Level2Order::Start`].
+    Aligning(String),
+    LocalOutage,
+    RemoteOutage,
+    Down {
+        reason: String,
+        /// The last message accepted, if the link was in service and its level 2 can tell.
+        bsnt: Option<u32>,
+        /// An order stopped it, so it is no alarm.
+        by_order: bool,
+    },
+}
+
+impl LinkState {
+    /// Down, with no sequence number and by no order.
+    pub fn failed(reason: impl Into<String>) -> Self {
+        Self::Down { reason: reason.into(), bsnt: None, by_order: false }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Level2Order {
+    Start,
+    Stop,
+    Emergency,
+    EmergencyCeases,
+    FlushBuffers,
+    Continue,
+    /// Asks for the messages after `fsnc`, or without it for those that were never sent.
+    Retrieve {
+        fsnc: Option<u32>,
+    },
+}
+
+/// A part of the answer to [`Level2Order::Retrieve`].
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Retrieved<'a> {
+    /// Packed as in a [`Batch`].
+    pub units: &'a [u8],
+    pub last: bool,
+    pub unreasonable_fsnc: bool,
+    /// Messages that were sent, not acknowledged and not retrieved.
+    pub abandoned: u32,
 }

@@ -13,6 +13,7 @@ pub(crate) enum Answer {
     Unreachable,
     Congested,
     NoUser,
+    Event,
 }
 
 #[derive(Debug, Default)]

@@ -1,7 +1,7 @@
 //! From a point of the lab file to level 3's configuration.
 
-use ss7lab_lab::{Linkset, Point, Protocol, Role};
-use ss7lab_mtp3::{Config, LinksetConfig, LinksetKind, RouteConfig};
+use ss7lab_lab::{Link, Linkset, Point, Protocol, Role};
+use ss7lab_mtp3::{Config, LinkConfig, LinksetConfig, LinksetKind, RouteConfig};
 
 pub(crate) fn of(point: &Point) -> Config {
     let routes = point.routes.iter();
@@ -14,11 +14,13 @@ pub(crate) fn of(point: &Point) -> Config {
         routes: routes
             .map(|route| RouteConfig { to: route.to, via: route.via, priority: route.priority })
             .collect(),
+        options: point.mtp3.clone(),
     }
 }
 
 fn linkset(linkset: &Linkset) -> LinksetConfig {
     let kind = match &linkset.links[0].protocol {
+        Protocol::Mtp2(_) | Protocol::M2pa(_) => LinksetKind::Mtp,
         Protocol::M3ua(m3ua) => match m3ua.role {
             Role::Asp => LinksetKind::M3uaAsp,
             Role::Sg => LinksetKind::M3uaSg,
@@ -26,5 +28,9 @@ fn linkset(linkset: &Linkset) -> LinksetConfig {
         },
     };
     let (name, adjacent) = (linkset.name.clone(), linkset.adjacent);
-    LinksetConfig { name, adjacent, kind, links: linkset.links.len() }
+    LinksetConfig { name, adjacent, kind, links: linkset.links.iter().map(link).collect() }
+}
+
+fn link(link: &Link) -> LinkConfig {
+    LinkConfig { slc: link.slc, extended: matches!(link.protocol, Protocol::M2pa(_)) }
 }

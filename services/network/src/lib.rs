@@ -5,8 +5,11 @@
 
 mod api;
 mod config;
+mod events;
+mod level2;
 mod links;
 mod notice;
+mod orders;
 mod point;
 mod status;
 mod users;
@@ -17,7 +20,8 @@ use tonic::Status;
 use tonic::service::Routes;
 
 pub async fn start(context: Context) -> Result<Routes, Status> {
-    let points = context.points().map(|point| (point.name.clone(), point::start(&context, point)));
-    let points = points.collect();
-    Ok(Routes::new(NetworkServiceServer::new(api::Api { context, points })))
+    let events = events::Events::new();
+    let start = |point| point::start(&context, point, events.clone());
+    let points = context.points().map(|point| (point.name.clone(), start(point))).collect();
+    Ok(Routes::new(NetworkServiceServer::new(api::Api { context, points, events })))
 }

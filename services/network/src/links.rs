@@ -57,6 +57,11 @@ impl Links {
         self.add(link, 32 + 16 * notice.affected.len(), Kind::Notice(notice));
     }
 
+    pub(crate) fn order(&mut self, link: usize, order: Kind) {
+        self.close_batch(link);
+        self.add(link, 16, order);
+    }
+
     pub(crate) fn flush(&mut self) {
         while let Some(link) = self.touched.pop() {
             self.close_batch(link);

@@ -1,18 +1,22 @@
 //! The task that drives one point's level 3.
 
 use ss7lab_lab as lab;
-use ss7lab_mtp3::{Discard, Indication, Level3, LinkState, Notice, Sink};
+use ss7lab_mtp3::{
+    Event, Indication, Level2Order, Level3, Notice, Order, Progress, Refusal, Retrieved, Sink,
+};
 use ss7lab_proto::link::v1::link_indication::Kind;
-use ss7lab_proto::link::v1::returned::Cause;
-use ss7lab_proto::link::v1::{self as link, AttachResponse, LinkIndication};
+use ss7lab_proto::link::v1::{AttachResponse, LinkIndication};
 use ss7lab_proto::network::v1::{self as api, BindRequest, BindResponse};
 use ss7lab_runtime::{Alarm, Callers, Context, Inbox, Responses, UpstreamEvent, now};
 use ss7lab_types::{Batch, Message, ServiceIndicator, Time, Units};
+use tokio::sync::oneshot;
 use tonic::{Status, Streaming};
 
+use crate::events::Events;
 use crate::links::Links;
+use crate::orders::{self, Pending};
 use crate::users::{self, Users};
-use crate::{config, notice, status};
+use crate::{config, level2, notice, status};
 
 pub(crate) type Handle = ss7lab_runtime::Handle<Point>;
 
@@ -21,11 +25,14 @@ pub(crate) struct Point {
     level3: Level3,
     outputs: Outputs,
     requests: Callers<ServiceIndicator, BindRequest>,
+    events: Events,
+    pending: Vec<Pending>,
 }
 
 struct Outputs {
     links: Links,
     users: Users,
+    events: Vec<Event>,
 }
 
 impl Sink for Outputs {
@@ -38,6 +45,10 @@ impl Sink for Outputs {
         self.links.notify(link, notice::to_api(notice));
     }
 
+    fn order(&mut self, link: usize, order: Level2Order) {
+        self.links.order(link, level2::request(order));
+    }
+
     #[inline]
     fn deliver(&mut self, message: Message<'_>) -> bool {
         self.users.deliver(message)
@@ -46,14 +57,21 @@ impl Sink for Outputs {
     fn indicate(&mut self, indication: Indication<'_>) {
         self.users.indicate(indication);
     }
+
+    fn report(&mut self, event: Event) {
+        self.events.push(event);
+    }
 }
 
-pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle {
+pub(crate) fn start(context: &Context, lab: &lab::Point, events: Events) -> Handle {
+    let links = Links::attach(context, lab);
     let point = Point {
         lab: lab.clone(),
         level3: Level3::new(config::of(lab)),
-        outputs: Outputs { links: Links::attach(context, lab), users: Users::default() },
+        outputs: Outputs { links, users: Users::default(), events: Vec::new() },
         requests: Callers::default(),
+        events,
+        pending: Vec::new(),
     };
     let (handle, inbox) = Handle::new();
     context.spawn(point.run(inbox));
@@ -83,6 +101,10 @@ impl Point {
             while let Some(gone) = self.outputs.users.flush() {
                 self.unbind(gone);
             }
+            for event in self.outputs.events.drain(..) {
+                orders::settle(&mut self.pending, &self.level3, &event);
+                self.events.publish(&self.lab.name, &self.level3, event);
+            }
         }
     }
 
@@ -97,21 +119,28 @@ impl Point {
                 }
                 Some(Kind::Notice(received)) => {
                     if let Some(notice) = notice::from_api(received) {
-                        level3.handle_notice(link, notice, outputs);
+                        level3.handle_notice(now, link, notice, outputs);
                     }
                 }
                 Some(Kind::Status(status)) => {
-                    level3.set_link_state(now, link, link_state(status), outputs);
+                    level3.set_link_state(now, link, level2::state(status), outputs);
                 }
-                Some(Kind::Congested(congested)) => level3.set_link_congestion(link, congested),
+                Some(Kind::CongestionLevel(level)) => {
+                    level3.set_link_congestion(link, level.try_into().unwrap_or(u8::MAX), outputs);
+                }
                 Some(Kind::Returned(returned)) => {
-                    let cause = match returned.cause() {
-                        Cause::QueueFull => Discard::LinkFull,
-                        Cause::TooLong => Discard::TooLong,
-                        Cause::OutOfService | Cause::Unspecified => Discard::LinkDown,
-                    };
+                    let cause = level2::discard(returned.cause());
                     Units::new(&returned.units)
-                        .for_each(|unit| level3.returned(cause, unit, outputs));
+                        .for_each(|unit| level3.returned(link, cause, unit, outputs));
+                }
+                Some(Kind::Retrieved(part)) => {
+                    let part = Retrieved {
+                        units: &part.units,
+                        last: part.last,
+                        unreasonable_fsnc: part.unreasonable_fsnc,
+                        abandoned: part.abandoned,
+                    };
+                    level3.retrieved(now, link, part, outputs);
                 }
                 None => {}
             }
@@ -121,10 +150,7 @@ impl Point {
     /// To level 3, a lost link service is failed links.
     fn lose_links(&mut self, now: Time, reason: &str) {
         self.outputs.users.link_service_lost = true;
-        for link in 0..self.level3.links().len() {
-            let down = LinkState::Down(format!("no link service: {reason}"));
-            self.level3.set_link_state(now, link, down, &mut self.outputs);
-        }
+        self.level3.lose_links(now, &format!("no link service: {reason}"), &mut self.outputs);
     }
 
     pub(crate) fn bind(
@@ -153,7 +179,7 @@ impl Point {
     }
 
     fn handle_request(&mut self, now: Time, user: ServiceIndicator, request: BindRequest) {
-        match users::check(&request, self.lab.variant) {
+        match users::check(&request, self.level3.config().dialect().label()) {
             Ok(()) => request.transfers.iter().for_each(|transfer| {
                 self.level3.transfer(now, users::message(user, transfer), &mut self.outputs);
             }),
@@ -167,12 +193,32 @@ impl Point {
     pub(crate) fn status(&self) -> api::Point {
         status::point(&self.lab, &self.level3)
     }
-}
 
-fn link_state(status: link::LinkStatus) -> LinkState {
-    match status.state() {
-        link::LinkState::Up => LinkState::Up,
-        link::LinkState::Recovering => LinkState::Recovering(status.reason),
-        link::LinkState::Down | link::LinkState::Unspecified => LinkState::Down(status.reason),
+    pub(crate) fn explain(&self, dpc: u32, sls: u32) -> Result<api::ExplainRouteResponse, Status> {
+        status::route(&self.lab, &self.level3, dpc, sls)
+    }
+
+    pub(crate) fn order(
+        &mut self,
+        name: &str,
+        order: Order,
+    ) -> Result<oneshot::Receiver<api::ManageLinkResponse>, Status> {
+        let links = self.level3.links();
+        let link = links.iter().position(|link| link.name == name).ok_or_else(|| {
+            let names: Vec<_> = links.iter().take(32).map(|link| link.name.as_str()).collect();
+            let (point, names) = (&self.lab.name, names.join(", "));
+            Status::not_found(format!("point {point} has no link {name:?}: it has [{names}]"))
+        })?;
+        let (answer, answered) = oneshot::channel();
+        let pending = Pending { link, order, answer };
+        match self.level3.order(now(), link, order, &mut self.outputs) {
+            Ok(Progress::Pending) => self.pending.push(pending),
+            Ok(Progress::Done) => pending.finish(&self.level3, None),
+            Err(refusal @ Refusal::NotManaged) => {
+                return Err(Status::invalid_argument(format!("{name} is an M3UA link: {refusal}")));
+            }
+            Err(refusal) => pending.finish(&self.level3, Some(refusal.to_string())),
+        }
+        Ok(answered)
     }
 }

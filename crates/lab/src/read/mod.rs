@@ -5,6 +5,7 @@ mod linkset;
 mod m2pa;
 mod m3ua;
 mod mtp2;
+mod mtp3;
 mod point;
 mod sccp;
 #[cfg(test)]

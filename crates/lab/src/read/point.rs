@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use ss7lab_types::{PointCode, PointCodeFormat, Variant};
 
-use super::{Claims, endpoint, linkset, named, placement, sccp};
+use super::{Claims, endpoint, linkset, mtp3, named, placement, sccp};
 use crate::document::{Error, Table, Value};
 use crate::{Linkset, MtTimers, Point, Route, TestPort, Turnaround};
 
@@ -44,6 +44,8 @@ pub(super) fn read<'a>(
         stp: table.optional("stp", Value::boolean)?.unwrap_or(false),
         linksets: Vec::new(),
         routes: Vec::new(),
+        mtp3: part(table, "mtp3", |table| mtp3::read(table, variant))?
+            .unwrap_or_else(|| ss7lab_mtp3::Options::new(variant)),
         turnaround: part(table, "turnaround", |table| turnaround(table, pc_format))?
             .unwrap_or_default(),
         mt_timers: part(table, "mt_timers", mt_timers)?.unwrap_or_default(),
@@ -55,6 +57,7 @@ pub(super) fn read<'a>(
     if let Some(linksets) = table.get("linksets") {
         let read = |name: &str, table: &mut Table<'a>| linkset::read(name, table, &point, claims);
         point.linksets = named(&linksets, read)?;
+        mtp3::check_linksets(&linksets, &point.linksets)?;
     }
     if let Some(sccp) = part(table, "sccp", |table| sccp::read(table, &point))? {
         point.sccp = sccp;

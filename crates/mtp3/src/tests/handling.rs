@@ -69,7 +69,7 @@ fn a_user_gets_back_what_could_not_leave_the_point() {
     rig.take();
     rig.transfer(3, 0);
     for opc in [OWN, 2] {
-        rig.level3.returned(Discard::LinkFull, &unit(message(opc, 2, 0)), &mut rig.out);
+        rig.level3.returned(0, Discard::LinkFull, &unit(message(opc, 2, 0)), &mut rig.out);
     }
     assert_eq!(rig.out.told, ["undelivered to 3", "undelivered to 2"]);
     assert_eq!(rig.discards(), [(Discard::Unavailable, 1), (Discard::LinkFull, 2)]);
@@ -88,7 +88,7 @@ fn a_flood_for_an_unknown_point_gets_few_answers() {
 #[test]
 fn a_congested_link_still_carries_and_each_sender_is_told() {
     let mut rig = stp();
-    rig.level3.set_link_congestion(1, true);
+    rig.level3.set_link_congestion(1, 1, &mut rig.out);
     rig.receive(0, message(2, 3, 0));
     rig.transfer(3, 0);
     let congested = Notice::Congested { affected: ranges(&[3]), level: None, concerned: None };
@@ -99,7 +99,7 @@ fn a_congested_link_still_carries_and_each_sender_is_told() {
     );
     assert_eq!(out.batches[&1].units().count(), 2);
 
-    rig.level3.set_link_congestion(1, false);
+    rig.level3.set_link_congestion(1, 0, &mut rig.out);
     rig.advance(1);
     rig.transfer(3, 0);
     assert!(rig.out.told.is_empty());

@@ -39,6 +39,8 @@ struct Output {
     notices: Vec<(usize, Notice)>,
     delivered: Vec<Header>,
     told: Vec<String>,
+    orders: Vec<(usize, Level2Order)>,
+    events: Vec<Event>,
 }
 
 impl Sink for Output {
@@ -48,6 +50,14 @@ impl Sink for Output {
 
     fn notify(&mut self, link: usize, notice: Notice) {
         self.notices.push((link, notice));
+    }
+
+    fn order(&mut self, link: usize, order: Level2Order) {
+        self.orders.push((link, order));
+    }
+
+    fn report(&mut self, event: Event) {
+        self.events.push(event);
     }
 
     fn deliver(&mut self, message: Message<'_>) -> bool {
@@ -83,7 +93,7 @@ impl Rig {
             name: format!("to{adjacent}"),
             adjacent: pc(adjacent),
             kind,
-            links,
+            links: vec![LinkConfig::default(); links],
         });
         let mut level3 = Level3::new(Config {
             pc: pc(OWN),
@@ -94,6 +104,7 @@ impl Rig {
             routes: routes
                 .map(|(to, via, priority)| RouteConfig { to: pc(to), via, priority })
                 .collect(),
+            options: Options::new(Variant::Itu),
         });
         level3.set_bound(USER, true);
         Self { level3, now: Time::ZERO, out: Output::default() }
@@ -116,11 +127,11 @@ impl Rig {
     }
 
     fn cut(&mut self, link: usize) {
-        self.set(link, LinkState::Down("cut".into()));
+        self.set(link, LinkState::failed("cut"));
     }
 
     fn notice(&mut self, link: usize, notice: Notice) {
-        self.level3.handle_notice(link, notice, &mut self.out);
+        self.level3.handle_notice(self.now, link, notice, &mut self.out);
     }
 
     fn receive(&mut self, link: usize, message: Message<'_>) {

@@ -74,6 +74,7 @@ async fn run(
     options: &Options,
 ) -> Outcome {
     let mut signals = StopSignals::listen()?;
+    lab.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     let server = Server::bind(address).await?;
     let host = Host::start(services, lab, points, mesh, options).await?;
     let names: Vec<_> = services.iter().map(|service| service.name()).collect();
