@@ -5,6 +5,7 @@
 //! [`Virtual`] one around our own stack, or a real one around anybody's.
 
 mod case;
+mod level2;
 mod line;
 mod mutation;
 mod report;
@@ -16,6 +17,7 @@ mod virtual_world;
 mod world;
 
 pub use case::{Bench, Case, Part, Purpose, SelectionError, Suite, run};
+pub use level2::{Control, Indication};
 pub use line::{Changes, Line, Player, Script, Signal};
 pub use mutation::{Fate, Mutant, Mutation, Passing};
 pub use report::{Failure, Measurement, NotPassed, Outcome, Report, Seconds, Verdict};

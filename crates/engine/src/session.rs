@@ -6,8 +6,8 @@ use std::time::Duration;
 use ss7lab_types::Time;
 
 use crate::{
-    Event, Failure, Happening, Line, Measurement, NotPassed, Order, Outcome, Report, Script,
-    Seconds, Trace, Verdict, World,
+    Control, Event, Failure, Happening, Line, Measurement, NotPassed, Order, Outcome, Report,
+    Script, Seconds, Signal, Trace, Verdict, World,
 };
 
 /// No part of a case runs for longer, whatever the equipment does.
@@ -107,6 +107,14 @@ impl<O: Order> Session<O> {
         self.world.play(link, script);
     }
 
+    pub fn control(&mut self, link: usize, control: Control) {
+        if let Control::Send(unit) = &control {
+            let signal = Signal::Unit(unit.clone());
+            self.trace.push(self.now(), Happening::Sent { link, signal });
+        }
+        self.world.control(link, control);
+    }
+
     /// Begins an order. [`Self::next`] ends the part if it is refused or takes too long.
     pub fn order(&mut self, order: O) -> Outcome {
         self.needs(std::slice::from_ref(&order))?;
@@ -149,6 +157,9 @@ impl<O: Order> Session<O> {
             Event::Heard { link, heard } => self.trace.push(at, Happening::Heard { link, heard }),
             Event::Sent { link, signal } => self.trace.push(at, Happening::Sent { link, signal }),
             Event::Played { .. } => {}
+            Event::Indicated { link, indication } => {
+                self.trace.push(at, Happening::Indicated { link, text: indication.to_string() })
+            }
             Event::Observed(choice) => self.trace.push(at, Happening::Observed(choice)),
             Event::Ordered(result) => {
                 self.trace.push(at, Happening::Ordered(result.clone()));
@@ -182,6 +193,13 @@ impl<O: Order> Session<O> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Lets the part go on, but not pass.
+    pub fn doubt(&mut self, doubt: String) {
+        if !self.doubts.contains(&doubt) {
+            self.doubts.push(doubt);
+        }
     }
 
     pub fn note(&mut self, note: String) {

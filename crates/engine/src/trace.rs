@@ -13,6 +13,11 @@ pub enum Happening {
     Observed(&'static str),
     /// The last order was carried out, or was not.
     Ordered(Result<(), String>),
+    /// What the bench's own level 2 said.
+    Indicated {
+        link: usize,
+        text: String,
+    },
     Sent {
         link: usize,
         signal: Signal,

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ss7lab_types::Time;
 
-use crate::{Line, Script, Signal};
+use crate::{Control, Indication, Line, Script, Signal};
 
 pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 
@@ -47,6 +47,8 @@ pub enum Event {
     /// The line has sent a script's `once` and begins its `held`. One for each script, in order,
     /// even if the line is lost.
     Played { link: usize },
+    /// From the bench's own level 2, if it has one.
+    Indicated { link: usize, indication: Indication },
     /// One of the last order's [choices](Order::choices). The order's end follows.
     Observed(&'static str),
     /// The equipment has carried out the last order, or has not, for this reason.
@@ -68,6 +70,11 @@ pub trait World<O>: Send {
 
     /// Hands a script to a line's [`Player`](crate::Player), without waiting.
     fn play(&mut self, link: usize, script: Script);
+
+    /// Tells the bench's own level 2, without waiting. Only a world that has one is told.
+    fn control(&mut self, _link: usize, control: Control) {
+        unreachable!("a bench gave {control:?} to a bare data link")
+    }
 
     /// Begins an order, without waiting. An earlier one that is unfinished is never reported.
     fn order(&mut self, order: O);

@@ -220,7 +220,7 @@ impl Bench {
     async fn pump(&mut self, until: Time) -> Outcome<bool> {
         let Some((at, event)) = self.session.next(until).await? else { return Ok(false) };
         match event {
-            Event::Heard { heard: Heard::Errored, .. } => {}
+            Event::Heard { heard: Heard::Errored, .. } | Event::Indicated { .. } => {}
             Event::Heard { heard, .. } => {
                 if self.unread.len() == UNREAD {
                     self.catch_up();

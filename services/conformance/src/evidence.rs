@@ -171,6 +171,7 @@ impl Rung<'_> {
             Happening::Ordered(Err(cause)) => {
                 (Kind::Remark, None, format!("the order failed: {cause}"))
             }
+            Happening::Indicated { link, text } => (Kind::Remark, Some(link), text.clone()),
             Happening::Sent { link, signal } => {
                 let text = match signal {
                     Signal::Unit(octets) => unit(octets),
