@@ -34,7 +34,7 @@ impl Bench {
         while self.scripts_played < script {
             if !self.pump(until).await? {
                 self.scripts_played = self.scripts_given;
-                return Err(NotPassed::Inconclusive("the bench's line does not send".into()));
+                return Err(NotPassed::Inconclusive("the line does not take what B sends".into()));
             }
         }
         self.progress = self.played;

@@ -39,9 +39,9 @@ pub(super) const CASES: Cases = &[
         "at A" => emergency_during_proving_at_a(), "at B" => emergency_during_proving_at_b()),
     case!("1.24", Validation, "No SIO sent during emergency alignment", emergency_without_sio()),
     case!("1.25", Compatibility, "Deactivation during initial alignment",
-        "stop" => stop_when_not_aligned(), "timer T2" => timer_t2()),
+        "stop" => stop_when_not_aligned(), "timer T2" => time_to_stop(NotAligned)),
     case!("1.26", Validation, "Deactivation when aligned",
-        "stop" => stopped(Aligned), "timer T3" => timer_t3()),
+        "stop" => stopped(Aligned), "timer T3" => time_to_stop(Aligned)),
     case!("1.27", Validation, "Deactivation when aligned not ready",
         "LPO at A" => stopped(AlignedNotReady), "LPO at B" => stopped_in_rpo(AlignedReady)),
     case!("1.28", Validation, "SIO received in service", taken_down_by(InService, SIO)),
@@ -295,6 +295,17 @@ async fn stop_when_not_aligned(b: &mut Bench) -> Outcome {
     b.reach(NotAligned).await?;
     b.stays(SIO, ms(5000).min(b.shortest(T2) * 3 / 4)).await?;
     b.cause(Stop, SIOS).await.map(drop)
+}
+
+/// The range of the timer that a stop must beat. What else A does on its expiry is for 1.2 and 1.3.
+async fn time_to_stop(b: &mut Bench, state: State) -> Outcome {
+    b.needs(&[Stop])?;
+    match if state == NotAligned { timer_t2(b).await } else { timer_t3(b).await } {
+        Err(NotPassed::Failed(failure)) if !b.sends(SIOS) => {
+            Err(NotPassed::Inconclusive(format!("not measured: {failure}")))
+        }
+        outcome => outcome,
+    }
 }
 
 pub(super) async fn stopped(b: &mut Bench, state: State) -> Outcome {

@@ -173,7 +173,7 @@ fn a_point_on_a_packet_line_that_takes_almost_no_orders_and_prefers_emergency() 
         with(Verdict::Pass, &reports),
         "1.2 1.3 1.28 1.33 1.34 3.2 3.6 5.3 8.1 8.2 8.3 8.4 8.5 8.6 8.7 8.8 8.9 8.10 8.11 8.12 10.2 10.3"
     );
-    assert_eq!(with(Verdict::NotApplicable, &reports).split(' ').count(), 47);
+    assert_eq!(with(Verdict::NotApplicable, &reports).split(' ').count(), 49);
 }
 
 #[test]
