@@ -50,7 +50,9 @@ def test_cases_are_chosen_by_number_group_and_purpose(ss7lab):
     expected = ["1.3", "1.5", "10.1", "10.2", "10.3"]
     assert numbers(ss7lab.json("conformance", "list", *chosen)) == expected
     assert numbers(ss7lab.json("conformance", "run", *chosen)["cases"]) == expected
-    assert numbers(ss7lab.json("conformance", "run", *chosen, "--compatibility")["cases"]) == ["1.5"]
+    assert numbers(ss7lab.json("conformance", "run", *chosen, "--compatibility")["cases"]) == [
+        "1.5"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -60,7 +62,7 @@ def test_cases_are_chosen_by_number_group_and_purpose(ss7lab):
         (["q781", "1.36"], 'no case or group "1.36"'),
         (["q781", "2", "--compatibility"], "none of the chosen cases"),
         (["q781", "--iut", "absent.toml"], "absent.toml: cannot be read"),
-        (["q781", "--iut", "wrong.toml"], "wrong.toml:11: q781.timer: unknown key: did you mean"),
+        (["q781", "--iut", "wrong.toml"], "wrong.toml:12: q781.timer: unknown key: did you mean"),
     ],
 )
 def test_wrong_input_is_refused_and_nothing_is_stored(ss7lab, tmp_path, arguments, message):

@@ -64,6 +64,9 @@ struct TakenLine {
     mark: Time,
     unplayed: usize,
     bit_stream: Option<Rate>,
+    /// The line's share of the measuring error. It and the next are the greatest since they were taken.
+    error: Duration,
+    /// How long the line was held up, or its news waited for the bench.
     lateness: Duration,
     /// Why the data link is not there.
     absence: Option<String>,
@@ -135,6 +138,7 @@ impl TakenLine {
             mark: now(),
             unplayed: 0,
             bit_stream: None,
+            error: Duration::ZERO,
             lateness: Duration::ZERO,
             absence: Some("it is not connected".into()),
         }
@@ -172,8 +176,9 @@ impl TakenLine {
             }
             events.insert(at, event);
         }
-        self.mark = ours(response.mark);
-        self.lateness = self.lateness.max(Duration::from_nanos(response.error));
+        let mark = ours(response.mark);
+        self.lateness = self.lateness.max(now() - std::mem::replace(&mut self.mark, mark));
+        self.error = self.error.max(Duration::from_nanos(response.error));
         self.bit_stream = wire::rate(response.bit_rate);
         self.absence.take_if(|_| response.connected);
     }
@@ -186,11 +191,14 @@ impl<O: Order> World<O> for Lines<O> {
 
     fn line(&self, link: usize) -> Line {
         let line = &self.lines[link];
-        Line { bit_stream: line.bit_stream, error: self.latency + line.lateness }
+        Line { bit_stream: line.bit_stream, error: self.latency + line.error }
     }
 
     fn take_lateness(&mut self) -> Duration {
-        let each = self.lines.iter_mut().map(|line| std::mem::take(&mut line.lateness));
+        let each = self.lines.iter_mut().map(|line| {
+            line.error = Duration::ZERO;
+            std::mem::take(&mut line.lateness)
+        });
         each.max().unwrap_or_default()
     }
 
