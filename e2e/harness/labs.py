@@ -71,3 +71,19 @@ listen = "{self.transport}://{LOOPBACK}:{self.stp_port}"
 peer = "{LOOPBACK}:{port}"
 routing_context = {context}
 """
+
+
+def mtp2_pair(keys: str, connect: str, listen: str, variant: str = "itu") -> str:
+    """Points a and b with no STP, on one MTP2 link that has `keys` at both ends."""
+    ends = [("a", A, "b", B, f'connect = "{connect}"'), ("b", B, "a", A, f'listen = "{listen}"')]
+    return "".join(
+        f"""
+[points.{name}]
+pc = {pc}
+variant = "{variant}"
+turnaround = {{ accept_from = [{far_pc}] }}
+linksets.{far}.adjacent = {far_pc}
+linksets.{far}.links = [{{ protocol = "mtp2", {keys}, {side} }}]
+"""
+        for name, pc, far, far_pc, side in ends
+    )

@@ -128,7 +128,7 @@ impl Level2 for Mtp2 {
             self.order(now, Order::Stop, up);
             // Level 2 forgets what it knew of the line, and will tell its fill anew.
             self.link.handle_line_lost();
-            self.bench.insert(bench).begin(now, &mut self.line);
+            self.bench.insert(bench).begin(now, &self.line);
         }
         let Some(bench) = &mut self.bench else { return self.poll_own(cx, now, up) };
         bench.poll(cx, now, &mut self.line).unwrap_or_else(|| {

@@ -28,6 +28,8 @@ const RESPONSE_SIZE: usize = 256 << 10;
 const INDICATION_SIZE: usize = 128;
 /// Returns to a level 3 that has this much unread are counted and not queued.
 const RETURN_LIMIT: usize = 32 << 20;
+/// Statuses and retrievals cannot be dropped, so with this much unread the stream is ended.
+const UNREAD_LIMIT: usize = 2 * RETURN_LIMIT;
 
 pub(crate) enum Command {
     /// The stream to level 3, and the status that it was given of each of the point's links.
@@ -133,6 +135,8 @@ pub(crate) struct Port {
     size: usize,
     /// Operators who wait for the next flush.
     answers: Vec<oneshot::Sender<()>>,
+    /// The stream has been ended for want of reading.
+    overrun: bool,
     stopping: bool,
 }
 
@@ -159,6 +163,7 @@ impl Port {
                 indications,
                 size: 0,
                 answers: Vec::new(),
+                overrun: false,
                 stopping: false,
             },
         )
@@ -216,7 +221,7 @@ impl Port {
 
     /// Tells level 3 of whatever has changed since its first response was made.
     fn attach(&mut self, outlet: Outlet<AttachResponse>, told: &[LinkStatus]) {
-        self.level3 = Some(outlet);
+        (self.level3, self.overrun) = (Some(outlet), false);
         for link in 0..self.links.len() {
             let status = self.links[link].record.lock().status.clone();
             if let Some(status) = status.filter(|status| *status != told[self.first + link]) {
@@ -265,9 +270,6 @@ impl Port {
     }
 
     pub(crate) fn retrieved(&mut self, link: usize, retrieved: Retrieved) {
-        if self.level3.as_ref().is_some_and(|outlet| outlet.queued() >= 2 * RETURN_LIMIT) {
-            return self.reject(link, "the answers to earlier ones were not read");
-        }
         self.size += retrieved.units.len();
         self.indicate(link, Kind::Retrieved(retrieved));
     }
@@ -337,7 +339,12 @@ impl Port {
     pub(crate) fn flush(&mut self) {
         self.size = 0;
         if let Some(outlet) = self.level3.as_ref().filter(|_| !self.indications.is_empty()) {
-            outlet.send(AttachResponse { indications: std::mem::take(&mut self.indications) });
+            let indications = std::mem::take(&mut self.indications);
+            if !self.overrun && outlet.queued() < UNREAD_LIMIT {
+                outlet.send(AttachResponse { indications });
+            } else if !std::mem::replace(&mut self.overrun, true) {
+                outlet.fail(Status::resource_exhausted("the responses were not read"));
+            }
         }
         self.answers.drain(..).for_each(|answer| _ = answer.send(()));
     }
@@ -348,5 +355,26 @@ pub(crate) async fn relief(blockage: Option<&Outlet<AttachResponse>>) {
     match blockage {
         Some(outlet) => outlet.room().await,
         None => std::future::pending().await,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio_stream::StreamExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn what_cannot_be_dropped_ends_the_stream_of_a_level_3_that_never_reads() {
+        let (outlet, responses) = Outlet::of_responses(1);
+        let (_commands, mut port) = Port::new(0, &[]);
+        port.attach(outlet, &[]);
+        let units = Bytes::from(vec![0; 1 << 20]);
+        for _ in 0..100 {
+            port.retrieved(0, Retrieved { units: units.clone(), ..Retrieved::default() });
+        }
+        drop(port);
+        let sound: Vec<_> = responses.map(|response| response.is_ok()).collect().await;
+        assert_eq!(sound, [[true; 64].as_slice(), &[false]].concat());
     }
 }

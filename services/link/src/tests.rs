@@ -2,6 +2,9 @@
 
 mod api;
 mod load;
+mod mtp2;
+mod operator;
+mod packets;
 mod wire;
 
 use std::net::SocketAddr;
@@ -55,11 +58,19 @@ struct Running {
 }
 
 impl Running {
-    /// Each item is the keys of the one link of a set, `s0` and so on.
+    /// With M3UA links.
     async fn start(links: &[String]) -> Result<Self, Status> {
+        let link = |keys| format!("protocol = 'm3ua', routing_context = 10, {keys}");
+        Self::of_links(&links.iter().map(link).collect::<Vec<_>>()).await
+    }
+
+    /// Each item is the keys of the one link of a set, `s0` and so on.
+    async fn of_links(links: &[String]) -> Result<Self, Status> {
         let set = |(number, keys)| {
-            let link = format!("{{ protocol = 'm3ua', routing_context = 10, {keys} }}");
-            format!("linksets.s{number} = {{ adjacent = {}, links = [{link}] }}\n", number + 2)
+            format!(
+                "linksets.s{number} = {{ adjacent = {}, links = [{{ {keys} }}] }}\n",
+                number + 2
+            )
         };
         let sets: String = links.iter().enumerate().map(set).collect();
         let lab = Lab::parse(&format!("[points.p]\npc = 1\n{sets}"), "lab.toml").unwrap();

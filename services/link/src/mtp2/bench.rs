@@ -92,7 +92,7 @@ struct State {
 }
 
 impl Bench {
-    pub(super) fn begin(&mut self, now: Time, line: &mut Line) {
+    pub(super) fn begin(&mut self, now: Time, line: &Line) {
         let state = &mut self.state;
         (state.origin, state.last_turn, state.room) = (now, now, MAX_HEARD);
         state.quiet_since = Some(now);

@@ -108,6 +108,7 @@ impl<D: Driver> Device for Channel<D> {
         let (mut buffer, mut outcome) = ([0; FRAME_SIZE], Poll::Pending);
         for _ in 0..READS_PER_TURN {
             each(match self.0.read(&mut buffer) {
+                Ok(0) => break,
                 Ok(count) => Input::Octets(&buffer[..count]),
                 Err(error) if error.kind() == ErrorKind::WouldBlock => break,
                 Err(error) if error.raw_os_error() == Some(ELAST) => match self.0.next_event()? {
