@@ -7,6 +7,12 @@ use ss7lab_types::Time;
 use crate::queue::Queue;
 use crate::{Counters, RetrievalError, Sequence};
 
+/// The octets that may be unacknowledged. On a slow association the rest waits here, where it is
+/// congestion, and not in the transport, where T7 would fail the link.
+const WINDOW: usize = 256 << 10;
+/// What the headers of M2PA and SCTP add to a message.
+const OVERHEAD: usize = 32;
+
 /// In order of FSN: the flushed, the unacknowledged, and the waiting.
 #[derive(Debug)]
 pub(crate) struct Transmission {
@@ -57,6 +63,9 @@ impl Transmission {
     /// The next message to send, with its FSN.
     #[inline]
     pub(crate) fn next(&mut self, now: Time, count: &mut Counters) -> Option<(Sequence, &[u8])> {
+        if self.unacknowledged.octets() + self.unacknowledged.len() * OVERHEAD >= WINDOW {
+            return None;
+        }
         let fsn = self.last_sent().plus(1);
         let message = self.waiting.pop()?;
         self.unacknowledged.push(&[], message);

@@ -65,6 +65,18 @@ fn t7_follows_each_message_and_not_the_last_acknowledgement() {
 }
 
 #[test]
+fn a_backlog_beyond_the_window_waits_and_does_not_run_t7() {
+    let mut bench = Bench::in_service();
+    (0..1000).for_each(|_| bench.link.send(&[0; 992]).unwrap());
+    for (count, last) in [(256, 255), (256, 511), (256, 767), (232, 999)] {
+        assert_eq!(bench.sent().len(), count);
+        bench.wait(ms(1000));
+        bench.send(&[Empty(NONE, last)]);
+    }
+    assert_eq!((bench.events(), bench.link.occupancy()), (vec![], 0));
+}
+
+#[test]
 fn two_abnormal_bsns_in_three_fail_the_link() {
     let (good, bad) = (Empty(NONE, NONE), Empty(NONE, 5));
     let mut bench = Bench::in_service();

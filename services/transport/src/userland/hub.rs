@@ -2,11 +2,14 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
+use std::future::poll_fn;
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, SocketAddr};
 use std::os::unix::net::UnixDatagram;
 use std::rc::{Rc, Weak};
+use std::task::{Context, Poll, ready};
 
+use tokio::io::ReadBuf;
 use tokio::net::UdpSocket;
 use tokio::sync::mpsc;
 use tokio::task::spawn_local;
@@ -34,7 +37,7 @@ pub(super) type Packet = (Vec<u8>, SocketAddr);
 pub(super) struct Hub {
     carrier: Carrier,
     address: SocketAddr,
-    socket: Rc<UdpSocket>,
+    socket: UdpSocket,
     ports: RefCell<HashMap<u16, Weak<Port>>>,
     _reader: AbortOnDropHandle<()>,
 }
@@ -46,14 +49,14 @@ impl Hub {
         HUBS.with_borrow_mut(|hubs| {
             hubs.retain(|hub| hub.strong_count() > 0);
             let found =
-                hubs.iter().filter_map(Weak::upgrade).find(|hub| hub.serves(carrier, wanted));
+                hubs.iter().filter_map(Weak::upgrade).find(|hub| hub.serves(carrier, local));
             if let Some(hub) = found {
                 return Ok(hub);
             }
-            let socket = Rc::new(carrier.open(wanted)?);
+            let socket = carrier.open(wanted)?;
             let address = if carrier == Carrier::Raw { wanted } else { socket.local_addr()? };
             let hub = Rc::new_cyclic(|hub| {
-                let reader = spawn_local(read(socket.clone(), hub.clone()));
+                let reader = spawn_local(read(hub.clone()));
                 let _reader = AbortOnDropHandle::new(reader);
                 Self { carrier, address, socket, ports: RefCell::default(), _reader }
             });
@@ -62,14 +65,25 @@ impl Hub {
         })
     }
 
-    /// A UDP port cannot be bound both on one address and on all, so those two share.
-    fn serves(&self, carrier: Carrier, wanted: SocketAddr) -> bool {
-        let ours = self.address;
+    /// A caller with no address of its own takes its UDP port on whichever address that is open.
+    fn serves(&self, carrier: Carrier, local: SocketAddr) -> bool {
+        let (ours, wanted) = (self.address, carrier.socket_for(local));
         if self.carrier == Carrier::Raw || carrier == Carrier::Raw {
             return self.carrier == carrier && ours == wanted;
         }
-        let overlap = ours == wanted || ours.ip().is_unspecified() || wanted.ip().is_unspecified();
-        overlap && (ours.port(), ours.is_ipv4()) == (wanted.port(), wanted.is_ipv4())
+        let is_unbound = local.ip().is_unspecified() && local.port() == 0;
+        let same_port = (ours.port(), ours.is_ipv4()) == (wanted.port(), wanted.is_ipv4());
+        ours == wanted || (is_unbound && same_port)
+    }
+
+    fn poll_packet(&self, cx: &mut Context<'_>, buffer: &mut [u8]) -> Poll<io::Result<()>> {
+        let mut datagram = ReadBuf::new(buffer);
+        let from = ready!(self.socket.poll_recv_from(cx, &mut datagram))?;
+        if let Some(answer) = self.sort(self.carrier.payload(from, datagram.filled()), from) {
+            // The peer repeats what gets no answer.
+            let _ = self.socket.try_send_to(&answer, from);
+        }
+        Poll::Ready(Ok(()))
     }
 
     fn port(&self, number: u16) -> Option<Rc<Port>> {
@@ -88,17 +102,15 @@ impl Hub {
     }
 }
 
-async fn read(socket: Rc<UdpSocket>, hub: Weak<Hub>) {
-    while socket.readable().await.is_ok() {
-        tokio::task::coop::consume_budget().await;
-        let answer = DATAGRAM.with_borrow_mut(|buffer| {
-            let ((length, from), hub) = (socket.try_recv_from(buffer).ok()?, hub.upgrade()?);
-            Some((hub.sort(hub.carrier.payload(from, &buffer[..length]), from)?, from))
-        });
-        if let Some((answer, to)) = answer {
-            // The peer repeats what gets no answer.
-            let _ = socket.send_to(&answer, to).await;
-        }
+/// It holds the hub only for a moment, so that the socket closes as soon as its last port does.
+async fn read(hub: Weak<Hub>) {
+    let poll = |cx: &mut Context<'_>| match hub.upgrade() {
+        Some(hub) => DATAGRAM.with_borrow_mut(|buffer| hub.poll_packet(cx, buffer)),
+        None => Poll::Pending,
+    };
+    loop {
+        // An error is about one datagram.
+        let _ = poll_fn(poll).await;
     }
 }
 

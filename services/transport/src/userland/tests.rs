@@ -1,13 +1,15 @@
 use std::future::poll_fn;
 use std::io::ErrorKind;
+use std::time::Duration;
 
 use dcsctp::api::{DcSctpSocket, Options, Socket, SocketEvent, SocketState};
 use ss7lab_lab::Transport;
 use tokio::net::UdpSocket;
+use tokio::time::timeout;
 
 use super::packet::{sack_for_shutdown, sealed};
 use crate::tests::*;
-use crate::{Arrival, Association, Listener, connect};
+use crate::{Arrival, Association, Listener, check_local, connect};
 
 async fn next(association: &mut Association) -> Vec<Option<Vec<u8>>> {
     let mut arrivals = Vec::new();
@@ -81,6 +83,24 @@ async fn sctp_ports_share_a_udp_port_and_callers_share_an_sctp_port() {
     assert_eq!(refusal.kind(), ErrorKind::ConnectionRefused);
 }
 
+#[tokio::test]
+async fn a_user_that_does_not_read_stops_the_sender_and_loses_nothing() {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    let mut client = connect(UDP, &[remote], &[]).await.unwrap();
+    let mut server = admitted(&mut seat).await;
+    let (each, mut sent, mut received) = (message(20_000, 1), 0, 0);
+    while timeout(Duration::from_millis(500), send(&mut client, &each)).await.is_ok() {
+        sent += 1;
+        assert!(sent < 100, "2 MB is more than all the queues hold");
+    }
+    while received < sent {
+        for arrival in next(&mut server).await {
+            assert!(arrival.as_ref() == Some(&each));
+            received += 1;
+        }
+    }
+}
+
 #[test]
 fn a_shutdown_behind_another_chunk_becomes_a_sack() {
     let header = [0, 1, 0, 2, 9, 9, 9, 9, 0, 0, 0, 0];
@@ -90,6 +110,14 @@ fn a_shutdown_behind_another_chunk_becomes_a_sack() {
     while packet.pop().is_some() {
         assert_eq!(sack_for_shutdown(&packet, 5), None);
     }
+}
+
+#[tokio::test]
+async fn a_udp_port_is_free_again_as_soon_as_it_is_checked() {
+    let local = [free_udp_port()];
+    let checks = || check_local(UDP, &local);
+    tokio::try_join!(checks(), checks(), checks(), checks()).unwrap();
+    UdpSocket::bind(("127.0.0.1", local[0].port)).await.unwrap();
 }
 
 #[tokio::test]
