@@ -95,7 +95,7 @@ install_osmo_stp() {
     chmod +x "$osmo_stp"
 }
 
-peer_packages=(postgresql tshark kmod iproute2)
+peer_packages=(libss7-dev dahdi-source postgresql tshark kmod iproute2 libusrsctp-dev)
 # Debian has the guest kernel for this architecture alone.
 [[ $(uname -m) != x86_64 ]] || peer_packages+=(user-mode-linux)
 
@@ -109,9 +109,9 @@ install_peers() {
     install_osmo_stp || say "osmo-stp could not be installed"
 }
 
-# Where cargo puts release builds.
-release_folder() {
+# Where cargo puts its builds.
+target_folder() {
     local metadata
     metadata=$(cargo metadata --manifest-path "$root/Cargo.toml" --format-version 1 --no-deps)
-    echo "$(grep -oP '"target_directory":"\K[^"]+' <<<"$metadata")/release"
+    grep -oP '"target_directory":"\K[^"]+' <<<"$metadata"
 }

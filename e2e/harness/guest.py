@@ -18,7 +18,7 @@ exec >{folder}/output 2>&1 </dev/null
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin
 mount -n -t proc proc /proc &&
     mount -n -t tmpfs tmpfs {folder}/tmp &&
-    modprobe --dirname {folder} --all hmac sctp &&
+    modprobe --dirname {folder} --all hmac sctp veth &&
     ip link set lo up &&
     cd {cwd} &&
     env {command}

@@ -12,7 +12,8 @@ COMPLAINTS = '_ws.malformed || _ws.expert.severity >= "Warning"'
 def write_m3ua(messages: Iterable[bytes], capture: Path, port: int = 2905, ppid: int = 3) -> Path:
     """Puts each message in an SCTP packet, since tshark does not look for M3UA or M2PA in TCP."""
     dump = "".join(f"000000 {message.hex(' ')}\n" for message in messages)
-    command = [program("text2pcap", "tshark"), "-q", "-S", f"{port},{port},{ppid}", "-", str(capture)]
+    sctp = f"{port},{port},{ppid}"
+    command = [program("text2pcap", "tshark"), "-q", "-S", sctp, "-", str(capture)]
     subprocess.run(command, input=dump, text=True, check=True, capture_output=True)
     return capture
 

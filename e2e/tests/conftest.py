@@ -2,10 +2,11 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from harness import guest, peer
+from harness import guest, peer, usrsctp
 from harness import postgres as postgres_server
 from harness.api import Api
 from harness.labs import CONTEXT_A, CONTEXT_B, A, B, Wiring
+from harness.namespace import Namespace
 from harness.process import Processes
 from harness.product import Ss7lab
 
@@ -118,3 +119,25 @@ def asps(ss7lab, connect_asp):
     for pc in (A, B):
         ss7lab.await_route("stp", pc)
     return both
+
+
+@pytest.fixture
+def transport(request, keep):
+    """The scheme that the test is given. For raw IP, the test runs in a namespace of its own."""
+    if request.param != "sctp+raw":
+        yield request.param
+        return
+    if guest.host_has_sctp():
+        pytest.skip("raw IP needs a kernel without SCTP")
+    with keep(Namespace()).entered():
+        yield request.param
+
+
+@pytest.fixture(scope="session")
+def usrsctp_bridge(tmp_path_factory):
+    return usrsctp.build(tmp_path_factory.mktemp("usrsctp"))
+
+
+@pytest.fixture
+def usrsctp_association(processes, usrsctp_bridge, keep):
+    return lambda end, label: keep(usrsctp.Association(processes, usrsctp_bridge, end, label))
