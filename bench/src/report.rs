@@ -1,6 +1,6 @@
 //! From measurements to medians and ratios.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use comfy_table::presets::ASCII_MARKDOWN;
 use comfy_table::{CellAlignment, Table};
@@ -28,6 +28,20 @@ impl Measurement {
             per_second: messages as f64 / elapsed.as_secs_f64(),
             cpu_nanos_each: (servers.cpu_time()? - before).as_nanos() as f64 / messages as f64,
             peak_mebibytes: f64::from(servers.peak_kibibytes()?) / 1024.0,
+        })
+    }
+
+    /// Of a process that has just been started, and ends by itself after `count` things.
+    pub(crate) fn to_the_end(servers: &Servers, count: u64) -> Result<Self> {
+        let (began, mut peak) = (Instant::now(), 0);
+        while let Ok(so_far) = servers.peak_kibibytes() {
+            peak = so_far;
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        Ok(Self {
+            per_second: count as f64 / began.elapsed().as_secs_f64(),
+            cpu_nanos_each: servers.cpu_time()?.as_nanos() as f64 / count as f64,
+            peak_mebibytes: f64::from(peak) / 1024.0,
         })
     }
 }
@@ -61,6 +75,7 @@ struct Summary {
     peak_mebibytes: f64,
     times_osmo_stp: Option<f64>,
     times_plain_relay: Option<f64>,
+    times_tshark: Option<f64>,
 }
 
 impl Row {
@@ -80,6 +95,7 @@ impl Row {
             peak_mebibytes: self.spread(|measured| measured.peak_mebibytes).highest,
             times_osmo_stp: times(|subject| matches!(subject, Subject::OsmoStp(_))),
             times_plain_relay: times(|subject| matches!(subject, Subject::PlainRelay)),
+            times_tshark: times(|subject| matches!(subject, Subject::Tshark(..))),
         }
     }
 }
@@ -97,6 +113,7 @@ pub(crate) fn json(rows: &[Row]) -> String {
             "peak_mebibytes": summary.peak_mebibytes,
             "times_osmo_stp": summary.times_osmo_stp,
             "times_plain_relay": summary.times_plain_relay,
+            "times_tshark": summary.times_tshark,
         })
     };
     format!("{:#}", serde_json::Value::from_iter(rows.iter().map(object)))
@@ -116,6 +133,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
         "Peak MiB",
         "× osmo-stp",
         "× plain",
+        "× tshark",
     ]);
     let ratio = |ratio: Option<f64>| ratio.map_or("-".into(), |ratio| format!("{ratio:.2}"));
     for row in rows {
@@ -132,6 +150,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
             format!("{:.1}", summary.peak_mebibytes),
             ratio(summary.times_osmo_stp),
             ratio(summary.times_plain_relay),
+            ratio(summary.times_tshark),
         ]);
     }
     table
