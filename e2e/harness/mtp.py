@@ -1,0 +1,38 @@
+"""Lab files of points joined by MTP2 and M2PA links."""
+
+from harness.labs import A
+from harness.ports import LOOPBACK, free_port
+from harness.product import Ss7lab
+from harness.wait import until
+
+
+def point(name: str, pc: int, variant: str = "itu", keys: str = "") -> str:
+    return f"""
+[points.{name}]
+pc = {pc}
+variant = "{variant}"
+turnaround = {{ accept_from = [{A}] }}
+{keys}
+"""
+
+
+def join(near: tuple[str, int], far: tuple[str, int], protocol: str, links: int = 1) -> str:
+    """A link set between two points, each a name and a code. It has the other end's name."""
+    keys = f'protocol = "{protocol}"' + (', data_link = "bits"' if protocol == "mtp2" else "")
+    addresses = [f"tcp://{LOOPBACK}:{free_port()}" for _ in range(links)]
+    return "".join(
+        f"""
+[points.{name}.linksets.{other}]
+adjacent = {pc}
+links = [{", ".join(f'{{ {keys}, {side} = "{address}" }}' for address in addresses)}]
+"""
+        for (name, _), (other, pc), side in [(near, far, "connect"), (far, near, "listen")]
+    )
+
+
+def await_links(ss7lab: Ss7lab, *points: str) -> None:
+    def are_available() -> bool:
+        each = [ss7lab.point(name)["links"] for name in points]
+        return all(links and all(link["available"] for link in links) for links in each)
+
+    until(are_available, f"every link of {' and '.join(points)} to be available")
