@@ -16,10 +16,15 @@ const USER: ServiceIndicator = ServiceIndicator(5);
 const SPAN: Duration = Duration::from_secs(25);
 /// The mean time between two messages, in the whole network.
 const GAP: Duration = Duration::from_millis(12);
+/// Most messages are in a few streams, because only those close together can be reordered.
+const STEADY_STREAMS: usize = 5;
 /// Longer than any diversion or any queue.
 const CALM: Duration = Duration::from_secs(15);
 /// Longer than a restart, an inhibit test and a route set test, one after another.
 const PATIENCE: Duration = Duration::from_secs(700);
+
+/// From a point, to a point, with an SLS.
+type Stream = (usize, usize, u8);
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(
@@ -101,11 +106,12 @@ impl<'a> Simulation<'a> {
         let mut steps: Vec<_> =
             faults.iter().flat_map(|fault| edges(fault).map(|edge| (edge, fault))).collect();
         steps.sort_by_key(|&((at, _), _)| at);
+        let streams: [_; STEADY_STREAMS] = std::array::from_fn(|_| self.random_stream());
         for ((at, begins), fault) in steps {
-            self.send_until(origin + at);
+            self.send_until(origin + at, &streams);
             self.apply(fault, begins);
         }
-        self.send_until(self.network.now() + Duration::from_secs(12));
+        self.send_until(self.network.now() + Duration::from_secs(12), &streams);
     }
 
     fn apply(&mut self, fault: &Fault, begins: bool) {
@@ -197,18 +203,21 @@ impl<'a> Simulation<'a> {
         })
     }
 
-    fn send_until(&mut self, limit: Time) {
-        let points = self.network.plan().points.len();
+    fn send_until(&mut self, limit: Time, streams: &[Stream]) {
         while self.network.now() < limit {
             let next = self.network.now() + self.rng.random_range(Duration::ZERO..GAP * 2);
             self.run_until(next.min(limit));
-            let (from, to) = (self.rng.random_range(0..points), self.rng.random_range(0..points));
-            let sls = self.rng.random_range(0..=self.network.plan().points[from].variant.max_sls());
-            // Messages in a run are the ones that a careless diversion would reorder.
-            for _ in 0..self.rng.random_range(1..=2) {
-                self.send(from, to, sls, self.is_gentle);
-            }
+            let steady = streams.get(self.rng.random_range(0..streams.len() + 2)).copied();
+            let (from, to, sls) = steady.unwrap_or_else(|| self.random_stream());
+            self.send(from, to, sls, self.is_gentle);
         }
+    }
+
+    fn random_stream(&mut self) -> Stream {
+        let points = &self.network.plan().points;
+        let from = self.rng.random_range(0..points.len());
+        let to = (from + self.rng.random_range(1..points.len())) % points.len();
+        (from, to, self.rng.random_range(0..=points[from].variant.max_sls()))
     }
 
     fn send(&mut self, from: usize, to: usize, sls: u8, is_protected: bool) {
