@@ -53,7 +53,7 @@ def run_live(ss7lab, profile, *cases, **options):
 
 @pytest.mark.parametrize(
     ("packets", "cases"),
-    [(False, ["1.3", "1.21", "1.29", "6.3"]), (True, ["1.21", "4.2", "8.5"])],
+    [(False, ["1.3", "1.24", "1.29", "6.3"]), (True, ["1.24", "4.2", "8.5"])],
     ids=["bits", "packets"],
 )
 def test_our_stack_passes_in_another_process_by_commands(ss7lab, examples, packets, cases):
@@ -69,7 +69,7 @@ def test_a_caller_runs_a_named_profile_through_its_adapter(processes, ss7lab, ap
     environment = ss7lab.environment | {"PYTHONPATH": str(ROOT / "e2e/generated"), "no_proxy": "*"}
     processes.start([sys.executable, ss7lab.folder / "adapter.py"], env=environment)
     until(lambda: is_listening(port), "the adapter to start")
-    selection = messages.Selection(suite="q781", cases=["1.21"])
+    selection = messages.Selection(suite="q781", cases=["1.24"])
     request = messages.StartRunRequest(selection=selection, profile="adapter")
     run = api.conformance.StartRun(request).run
     second = refusal(lambda: api.conformance.StartRun(request))
