@@ -5,7 +5,6 @@ mod answers;
 pub(crate) mod fields;
 
 use ss7lab_tcap::ber::{self, Element, INTEGER, OBJECT_IDENTIFIER, SEQUENCE, Tag};
-use ss7lab_tcap::{Problem, ProblemType};
 use ss7lab_types::Variant;
 
 use self::fields::{Fields, OCTET_STRING, Writer};
@@ -48,8 +47,8 @@ impl Unacceptable {
     pub(crate) fn reply(self) -> Reply {
         let error = |code, parameter| Reply::Error { code, parameter };
         match self {
-            Self::Operation => Reply::Reject(Problem(ProblemType::Invoke, 1)),
-            Self::Parameter(_) => Reply::Reject(Problem(ProblemType::Invoke, 2)),
+            Self::Operation => Reply::Reject { invoke_problem: 1 },
+            Self::Parameter(_) => Reply::Reject { invoke_problem: 2 },
             Self::Class(class) => error(0, class),
             Self::Threshold(attribute) => error(5, attribute),
             Self::Action(action) => {

@@ -91,9 +91,9 @@ impl Faults {
         self.0 & Self::from(fault).0 != 0
     }
 
-    /// Those that an MRVA can name.
-    pub fn of_mrvt(self) -> impl Iterator<Item = Fault> {
-        self.among(Fault::OF_MRVT)
+    /// As an SRVA would mean them. In an MRVA all but the first seven are spare.
+    pub fn named(self) -> impl Iterator<Item = Fault> {
+        self.among(Fault::OF_SRVT)
     }
 
     pub(crate) fn among(self, known: &[Fault]) -> impl Iterator<Item = Fault> {

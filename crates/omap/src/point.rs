@@ -135,9 +135,10 @@ impl Omap {
     ) {
         // The end carries any reject that TCAP has made.
         let Some(Invoke { id, operation: code, parameter }) = invoke else {
-            return (dialogue != 0)
-                .then(|| sink.request(dialogue, Request::End(None)))
-                .unwrap_or(());
+            if dialogue != 0 {
+                sink.request(dialogue, Request::End(None));
+            }
+            return;
         };
         let decoded = code.ok_or(Unacceptable::Operation);
         let decoded =

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use ss7lab_sccp::{Address, Subsystem, Translation};
-use ss7lab_tcap::Problem;
 use ss7lab_types::{PointCode, Variant};
 
 use crate::{Circuit, Finding, Outcome, Subject};
@@ -92,7 +91,10 @@ pub enum Reply {
         code: i64,
         parameter: Vec<u8>,
     },
-    Reject(Problem),
+    /// Q.773 Table 28.
+    Reject {
+        invoke_problem: u8,
+    },
 }
 
 /// To TCAP.

@@ -267,6 +267,9 @@ fn component((id, reply): &(i8, Reply)) -> Component<'_> {
         Reply::Error { code, parameter } => {
             Component::Error { id, code: Code::Local(*code), parameter }
         }
-        Reply::Reject(problem) => Component::Reject { id: Some(id), problem: *problem },
+        Reply::Reject { invoke_problem } => Component::Reject {
+            id: Some(id),
+            problem: tcap::Problem(tcap::ProblemType::Invoke, *invoke_problem),
+        },
     }
 }

@@ -1,0 +1,43 @@
+//! The file of `routes apply`.
+
+use std::path::Path;
+
+use ss7lab_lab::document::{Document, Error, Table, Value};
+use ss7lab_proto::network::v1::Via;
+use ss7lab_proto::results::v1::routing_entry::Action;
+use ss7lab_proto::results::v1::{RoutingEntry, RoutingStep};
+
+pub(super) fn load(path: &Path) -> Result<Vec<RoutingStep>, Error> {
+    let example = "[{ point = \"a\", delete = [2] }]";
+    Document::open(path)?.read(|top| top.required("steps", example)?.list(|it| it.table(step)))
+}
+
+pub(super) fn via(text: &str) -> Result<Via, &'static str> {
+    let (linkset, priority) = text.split_once(':').unwrap_or((text, "0"));
+    let priority = priority.trim().parse::<u8>().map_err(|_| "a priority is from 0 to 255")?;
+    Ok(Via { linkset: linkset.trim().into(), priority: priority.into() })
+}
+
+fn step(table: &mut Table<'_>) -> Result<RoutingStep, Error> {
+    let point = table.required("point", "\"a\"")?.text()?.into();
+    let if_version = table.optional("if_version", |value| value.integer(0..=u32::MAX))?;
+    let mut entries = Vec::new();
+    for (key, action) in
+        [("add", Action::Add), ("modify", Action::Modify), ("delete", Action::Delete)]
+    {
+        let listed = table.optional(key, |list| list.list(|item| entry(item, action)))?;
+        entries.extend(listed.unwrap_or_default());
+    }
+    Ok(RoutingStep { point, entries, if_version })
+}
+
+fn entry(item: &Value<'_>, action: Action) -> Result<RoutingEntry, Error> {
+    let (destination, routes) = match action {
+        Action::Delete => (item.text()?, Vec::new()),
+        _ => item.table(|table| {
+            let to = table.required("to", "2")?.text()?;
+            Ok((to, table.required("via", "\"stp\"")?.list(|route| route.parsed(via))?))
+        })?,
+    };
+    Ok(RoutingEntry { action: action.into(), destination: destination.into(), routes })
+}
