@@ -103,8 +103,12 @@ impl Level3 {
         if std::mem::replace(&mut serving.phase, Phase::InService) != Phase::InService {
             serving.changeover.forget();
         }
-        serving.state = state;
+        let was_out_here = std::mem::replace(&mut serving.state, state) == LinkState::LocalOutage;
         if serving.is_blocked() {
+            // M2PA tells of its recovery only after this order, so two outages would never end.
+            if was_out_here && serving.state == LinkState::RemoteOutage {
+                sink.order(link, Level2Order::Continue);
+            }
             self.abandon_test(link, sink);
         } else if !was_up {
             if was_blocked {
