@@ -9,6 +9,16 @@ pub trait Bench: Send {
 
     fn session(&mut self) -> &mut Session<Self::Order>;
 
+    /// Before each part: reaches the starting state that all the suite's sheets share.
+    fn begin(&mut self) -> impl Future<Output = Outcome> + Send {
+        async { Ok(()) }
+    }
+
+    /// After each part that ran to its end: the check that all the suite's sheets share.
+    fn end(&mut self) -> impl Future<Output = Outcome> + Send {
+        async { Ok(()) }
+    }
+
     /// After each part: takes back the orders that it left standing.
     fn tidy(&mut self) -> impl Future<Output = ()> + Send;
 
@@ -128,12 +138,18 @@ pub async fn run<B: Bench>(bench: &mut B, case: &Case<B>) -> Report {
     bench.session().end_case(case.number, verdict, reason, failure)
 }
 
+async fn run_part<B: Bench>(bench: &mut B, part: &Part<B>) -> Outcome {
+    bench.begin().await?;
+    (part.run)(bench).await?;
+    bench.end().await
+}
+
 /// The equipment is never blamed for a part during which the bench was held up.
 async fn attempt<B: Bench>(bench: &mut B, part: &Part<B>) -> Outcome {
     let mut tries = 1;
     loop {
         bench.session().begin_part(part.name);
-        let outcome = (part.run)(bench).await;
+        let outcome = run_part(bench, part).await;
         let (outcome, stall) = (outcome.and(bench.session().end_part()), bench.session().stall());
         bench.tidy().await;
         let (end, stall) = match (outcome, stall) {

@@ -8,6 +8,11 @@ use crate::{Equipment, Report};
 /// Something on its way between the bench and the equipment.
 pub enum Passing<'a, O> {
     Order(&'a O),
+    /// The mutation may alter it.
+    Observation {
+        order: &'a O,
+        choice: &'a mut &'static str,
+    },
     Inward {
         link: usize,
         received: Received<'a>,
@@ -50,6 +55,11 @@ impl<E: Equipment> Equipment for Mutant<E> {
             true => self.equipment.order(now, order),
             false => Ok(()),
         }
+    }
+
+    fn observe(&mut self, now: Time, order: &E::Order) -> Option<&'static str> {
+        let mut choice = self.equipment.observe(now, order)?;
+        self.passes(now, Passing::Observation { order, choice: &mut choice }).then_some(choice)
     }
 
     fn receive(&mut self, now: Time, link: usize, received: Received<'_>) {

@@ -25,6 +25,10 @@ pub trait Equipment: Send {
     type Order;
 
     fn order(&mut self, now: Time, order: Self::Order) -> Result<(), String>;
+    /// The answer to an order that has [choices](crate::Order::choices), just before it is given.
+    fn observe(&mut self, _now: Time, _order: &Self::Order) -> Option<&'static str> {
+        None
+    }
     fn receive(&mut self, now: Time, link: usize, received: Received<'_>);
     /// Writes the next unit to the empty `unit`. If it writes none, it is asked again only after
     /// one of the other calls.
@@ -176,6 +180,8 @@ impl<E: Equipment> Virtual<E> {
     fn follow_order(&mut self) -> bool {
         match self.order.take_if(|(due, _)| *due <= self.now) {
             Some((_, Progress::Given(order))) => {
+                let observed = self.equipment.observe(self.now, &order);
+                self.events.extend(observed.map(|choice| (self.now, Event::Observed(choice))));
                 let done = Progress::Done(self.equipment.order(self.now, order));
                 self.order = Some((self.now + self.conditions.order_delay, done));
                 return true;
