@@ -54,7 +54,16 @@ impl Server {
         let channels = services.iter().map(|&service| {
             (format!("/{}", package_prefix(service)), service, mesh.channel(service, point))
         });
-        let router = Arc::new(Router { channels: channels.collect(), mesh, builtin });
+        self.serve(Router { channels: channels.collect(), mesh, builtin }).await
+    }
+
+    /// Offers only an API that is not one of the lab's services.
+    pub async fn run_alone(self, api: Routes) -> Result<(), Status> {
+        self.serve(Router { channels: Vec::new(), mesh: Mesh::local(), builtin: api }).await
+    }
+
+    async fn serve(self, router: Router) -> Result<(), Status> {
+        let router = Arc::new(router);
         let service = tower::service_fn(move |request| router.clone().route(request));
         tonic::transport::Server::builder()
             .http2_keepalive_interval(Some(PING_INTERVAL))

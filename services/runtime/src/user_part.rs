@@ -6,7 +6,7 @@ use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{BindRequest, BindResponse, Binding, Transfer};
 use ss7lab_types::{PointCode, ServiceIndicator, Variant};
 
-use crate::{Context, Upstream, UpstreamEvent};
+use crate::{Channel, Context, Upstream, UpstreamEvent};
 
 /// Of data in one request, counting each transfer as a little more.
 const BATCH: usize = 128 << 10;
@@ -23,8 +23,18 @@ pub struct UserPart {
 
 impl UserPart {
     pub fn bind(context: &Context, lab: &Point, user: ServiceIndicator) -> Self {
-        let point = lab.name.as_str();
-        let client = NetworkServiceClient::new(context.mesh.channel(Service::Network, Some(point)));
+        let network = context.mesh.channel(Service::Network, Some(&lab.name));
+        Self::bind_through(network, &lab.name, lab.variant, user)
+    }
+
+    /// For a user that is not one of the lab's services.
+    pub fn bind_through(
+        network: Channel,
+        point: &str,
+        variant: Variant,
+        user: ServiceIndicator,
+    ) -> Self {
+        let client = NetworkServiceClient::new(network);
         let binding = Binding { point: point.into(), service_indicator: user.0.into() };
         let first = BindRequest { binding: Some(binding), transfers: Vec::new() };
         let name = format!("user part {user} of point {point}");
@@ -32,7 +42,7 @@ impl UserPart {
             let mut client = client.clone();
             async move { client.bind(requests).await }
         });
-        Self { network, waiting: Vec::new(), data: BytesMut::new(), variant: lab.variant }
+        Self { network, waiting: Vec::new(), data: BytesMut::new(), variant }
     }
 
     /// MTP-TRANSFER request. It may wait for [`Self::flush`].
