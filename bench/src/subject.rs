@@ -8,27 +8,52 @@ use crate::client::Client;
 use crate::m3ua::{A, B};
 use crate::report::Measurement;
 use crate::servers::{Servers, free_ports};
-use crate::{Load, Result, mt};
+use crate::{Load, Result, conformance, decode, mt, tcap};
 
 const OSMO_STP_CONFIGURATION: &str = include_str!("../../e2e/harness/osmo-stp.cfg");
 
 /// Each has the path of its program.
 pub(crate) enum Subject {
     PlainRelay,
+    Hdlc,
+    /// With the number of points.
+    Mrvt(usize),
+    /// With the number of routes.
+    Routing(usize),
+    /// With the number of flows in Table 6 of Q.791.
+    Counting(usize),
     OsmoStp(PathBuf),
     Up(PathBuf),
     Serve(PathBuf),
+    TestPort(PathBuf),
     Mt(PathBuf),
+    /// These two have the number of frames too.
+    Decode(PathBuf, u32),
+    Tshark(PathBuf, u32),
+    Suite(PathBuf, (&'static str, u64)),
+    Dialogues(PathBuf),
+    OpenDialogues(PathBuf),
 }
 
 impl fmt::Display for Subject {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::PlainRelay => "plain relay",
+            Self::Hdlc => "HDLC links",
+            Self::Mrvt(points) => return write!(f, "MRVTs among {points} points"),
+            Self::Routing(routes) => return write!(f, "relay with {routes} routes"),
+            Self::Counting(0) => "counting",
+            Self::Counting(flows) => return write!(f, "counting with {flows} flows"),
             Self::OsmoStp(_) => "osmo-stp",
             Self::Up(_) => "ss7lab up",
             Self::Serve(_) => "ss7lab serve",
+            Self::Suite(_, (suite, cases)) => return write!(f, "{cases} cases of {suite}"),
+            Self::TestPort(_) => "test ports",
             Self::Mt(_) => "MT round trips",
+            Self::Decode(_, frames) => return write!(f, "decode of {frames} frames"),
+            Self::Tshark(_, frames) => return write!(f, "tshark on {frames} frames"),
+            Self::Dialogues(_) => "TCAP dialogues",
+            Self::OpenDialogues(_) => "TCAP dialogues held open",
         })
     }
 }
@@ -57,9 +82,19 @@ impl Subject {
                 let mut this = Command::new(std::env::current_exe()?);
                 servers.start(this.args(["--plain-relay", &stp.to_string()]))?;
             }
+            Self::Hdlc => return crate::hdlc::measure(servers, load),
+            Self::Mrvt(points) => return crate::mrvt::measure(servers, *points),
+            Self::Routing(routes) => return crate::routing::measure(servers, *routes, load),
+            Self::Counting(flows) => return crate::counting::measure(servers, *flows, load),
             Self::OsmoStp(program) => osmo_stp(servers, program, &ports)?,
             Self::Up(binary) => up(servers, binary, others[0], &stp_lab(&ports))?,
             Self::Serve(binary) => serve(servers, binary, &ports)?,
+            Self::TestPort(binary) => return crate::test_port::measure(servers, binary, load),
+            Self::Dialogues(binary) => return tcap::rate(servers, binary, load),
+            Self::OpenDialogues(binary) => return tcap::memory(servers, binary, load),
+            Self::Suite(binary, suite) => return conformance::measure(servers, binary, *suite),
+            Self::Decode(binary, frames) => return decode::ours(servers, binary, *frames),
+            Self::Tshark(program, frames) => return decode::tshark(servers, program, *frames),
             Self::Mt(binary) => {
                 up(servers, binary, others[0], &mt::lab(stp))?;
                 return mt::measure(servers, || servers.ss7lab(binary, others[0]), load);
@@ -90,7 +125,7 @@ fn osmo_stp(servers: &mut Servers, program: &Path, ports: &Ports) -> Result<()> 
     servers.start(Command::new(program).arg("-c").arg(file))
 }
 
-fn up(servers: &mut Servers, binary: &Path, api: u16, lab: &str) -> Result<()> {
+pub(crate) fn up(servers: &mut Servers, binary: &Path, api: u16, lab: &str) -> Result<()> {
     let lab = servers.write("lab.toml", lab)?;
     servers.start(servers.ss7lab(binary, api).arg("up").arg(lab))
 }

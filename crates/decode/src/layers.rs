@@ -11,8 +11,10 @@ mod management;
 mod mt;
 pub(crate) mod mtp2;
 pub(crate) mod mtp3;
+mod omap;
 pub(crate) mod sccp;
 pub(crate) mod tcap;
+mod tup;
 
 use ss7lab_types::{Message, ServiceIndicator, Time, Variant};
 
@@ -56,6 +58,7 @@ fn user_part(si: ServiceIndicator) -> Option<UserPart> {
     match si.0 {
         0..=2 => Some(management::PART),
         3 => Some(sccp::PART),
+        4 => Some(tup::PART),
         5 => Some(isup::PART),
         8 => Some(mt::PART),
         _ => None,

@@ -5,6 +5,7 @@ pub mod document;
 mod link;
 mod loops;
 mod model;
+mod omap;
 mod read;
 mod tcap;
 
@@ -13,5 +14,8 @@ pub use link::{
     DataLink, Endpoint, Link, M2pa, M3ua, Medium, Mtp2, Protocol, Role, Side, TrafficMode,
     Transport,
 };
-pub use model::{Lab, Linkset, MtTimers, Placement, Point, Route, Service, TestPort, Turnaround};
+pub use model::{
+    Lab, Linkset, MtTimers, Placement, Point, Route, Service, StcDestination, TestPort, Turnaround,
+};
+pub use omap::{CircuitGroup, CircuitMedium, Omap};
 pub use tcap::Tcap;

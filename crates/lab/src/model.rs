@@ -5,12 +5,14 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ss7lab_types::{PointCode, PointCodeFormat, Variant};
+use ss7lab_types::{PointCode, PointCodeFormat, ServiceIndicator, Variant};
 
-use crate::{Address, Link, Tcap};
+use crate::{Address, Link, Omap, Tcap};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Lab {
+    /// The file's, without its folder and extension. Stored routing data belongs to it.
+    pub name: String,
     pub points: Vec<Point>,
     /// Where `serve` puts each service, if not beside the API's address.
     pub services: Placement,
@@ -51,6 +53,8 @@ pub struct Point {
     pub mt_timers: MtTimers,
     pub sccp: ss7lab_sccp::Settings,
     pub tcap: Tcap,
+    pub omap: Omap,
+    pub measurements: ss7lab_measure::Settings,
     pub test_port: Option<TestPort>,
     /// Overrides [`Lab::services`] for this point.
     pub services: Placement,
@@ -107,6 +111,15 @@ impl Default for MtTimers {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TestPort {
     pub listen: Address,
+    pub stc: Vec<StcDestination>,
+}
+
+/// Where the data goes of a port that registers in STC mode with this name.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct StcDestination {
+    pub name: String,
+    pub to: PointCode,
+    pub si: ServiceIndicator,
 }
 
 /// In the order of their default ports, counted from the API's.

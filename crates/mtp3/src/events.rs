@@ -31,6 +31,8 @@ pub enum EventKind {
     UserUnavailable,
     /// A management message was malformed, unexpected, or about something unknown.
     BadMessage,
+    /// An STP had no route for a message.
+    UnknownDestination,
 }
 
 impl EventKind {
@@ -61,6 +63,7 @@ impl EventKind {
             Self::RestartEnded => "restart_ended",
             Self::UserUnavailable => "user_unavailable",
             Self::BadMessage => "bad_message",
+            Self::UnknownDestination => "unknown_destination",
         }
     }
 }
@@ -71,6 +74,8 @@ pub struct Event {
     pub link: Option<usize>,
     /// The destination, or the link's adjacent point.
     pub pc: PointCode,
+    /// For an unknown destination alone: where the message came from.
+    pub origin: Option<PointCode>,
     /// Something went wrong. What follows from an operator's order is never an alarm.
     pub alarm: bool,
     /// For people.
@@ -79,7 +84,7 @@ pub struct Event {
 
 impl Event {
     pub(crate) fn new(kind: EventKind, pc: PointCode, detail: impl Into<String>) -> Self {
-        Self { kind, link: None, pc, alarm: false, detail: detail.into() }
+        Self { kind, link: None, pc, origin: None, alarm: false, detail: detail.into() }
     }
 
     pub(crate) fn alarm_if(self, alarm: bool) -> Self {

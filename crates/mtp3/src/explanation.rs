@@ -71,6 +71,9 @@ impl Level3 {
                 "{pc} is restarting: it can be reached again, and has not yet sent TRA"
             );
         }
+        if self.table.get(pc).is_some_and(|found| found.routes.all.is_empty()) {
+            return "its routes were deleted".into();
+        }
         let routes = self.table.get(pc).into_iter().flat_map(|found| &found.routes.all);
         routes.filter_map(|route| self.obstacle(pc, route)).collect::<Vec<_>>().join("; ")
     }

@@ -20,6 +20,9 @@ impl Level3 {
     pub fn handle_notice(&mut self, now: Time, link: usize, notice: Notice, sink: &mut dyn Sink) {
         self.now = now;
         let Some(from) = self.links.get(link).map(|link| link.linkset) else { return };
+        if self.config.options.answers_only && !matches!(notice, Notice::Audit(_)) {
+            return;
+        }
         match notice {
             Notice::Available(ranges) => self.learn(from, &ranges, RouteStatus::Allowed, sink),
             Notice::Restricted(ranges) => self.learn(from, &ranges, RouteStatus::Restricted, sink),
@@ -43,7 +46,7 @@ impl Level3 {
         }
     }
 
-    fn notify_of(
+    pub(crate) fn notify_of(
         &self,
         linkset: usize,
         notice: fn(Vec<PointCodeRange>) -> Notice,
@@ -99,7 +102,7 @@ impl Level3 {
     /// Follows a link set's coming or going. What its gateway said before no longer holds.
     pub(crate) fn restart_audit(&mut self, linkset: usize, sink: &mut dyn Sink) {
         let set = &self.linksets[linkset];
-        if set.kind != LinksetKind::M3uaAsp {
+        if set.kind != LinksetKind::M3uaAsp || self.config.options.answers_only {
             return;
         }
         let (adjacent, is_available) = (set.adjacent, set.is_available());

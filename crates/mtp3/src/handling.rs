@@ -1,5 +1,6 @@
 //! Signalling message handling: discrimination, distribution and routing (Q.704 2).
 
+use ss7lab_measure::Direction;
 use ss7lab_types::{Header, Message, ServiceIndicator, Time, UserUnavailable};
 
 use crate::throttle::Answer;
@@ -37,13 +38,18 @@ impl Level3 {
         let Some(message) = self.parse(link, unit) else {
             return self.discards.count(Discard::Malformed, Header::default());
         };
+        self.count(link, Direction::Received, message);
         let (origin, header) = (Origin::Linkset(self.links[link].linkset), message.header);
         if header.ni != self.config.network_indicator {
             self.discards.count(Discard::WrongNetwork, header);
+        } else if self.has_ports && self.offer_to_ports(link, message, sink) {
+            // A port has taken it.
         } else if header.dpc == self.config.pc {
             self.distribute(Some(link), message, sink);
         } else if self.config.stp {
             self.route(origin, message, sink);
+        } else if self.config.options.answers_only && !header.si.is_user_part() {
+            self.answer_simply(link, message, sink);
         } else {
             self.unreachable(Discard::NotAnStp, origin, message, sink);
         }
@@ -51,6 +57,9 @@ impl Level3 {
 
     /// A link gave back a message that it could not send.
     pub fn returned(&mut self, link: usize, cause: Discard, unit: &[u8], sink: &mut dyn Sink) {
+        if cause == Discard::LinkFull {
+            self.measure_congestion_discard(link);
+        }
         match self.parse(link, unit) {
             Some(message) => self.discard(cause, message, sink),
             None => self.discards.count(cause, Header::default()),
@@ -104,6 +113,7 @@ impl Level3 {
             return sink.notify(link, notice);
         }
         if self.linksets[linkset].congestion == 0 || self.admit(link, origin, message, sink) {
+            self.count(link, Direction::Sent, message);
             self.put(link, message, sink);
         }
     }
@@ -112,7 +122,11 @@ impl Level3 {
     #[cold]
     pub(crate) fn discard(&mut self, cause: Discard, message: Message<'_>, sink: &mut dyn Sink) {
         self.discards.count(cause, message.header);
-        if message.header.opc == self.config.pc && message.header.si.is_user_part() {
+        let is_from_a_port = self.has_ports && sink.give_back(message);
+        if !is_from_a_port
+            && message.header.opc == self.config.pc
+            && message.header.si.is_user_part()
+        {
             sink.indicate(Indication::Undelivered(message));
         }
     }
@@ -124,7 +138,12 @@ impl Level3 {
 
     /// `link` is the one that the message came by, unless it is a user's own.
     #[inline]
-    fn distribute(&mut self, link: Option<usize>, message: Message<'_>, sink: &mut dyn Sink) {
+    pub(crate) fn distribute(
+        &mut self,
+        link: Option<usize>,
+        message: Message<'_>,
+        sink: &mut dyn Sink,
+    ) {
         let header = message.header;
         if self.has_user(header.si) {
             if !sink.deliver(message) {
@@ -168,6 +187,9 @@ impl Level3 {
         let Origin::Linkset(linkset) = origin else { return self.discard(cause, message, sink) };
         let header = message.header;
         self.discards.count(cause, header);
+        if cause == Discard::NoRoute {
+            self.report_unknown(header, sink);
+        }
         match self.linksets[linkset].kind {
             LinksetKind::Mtp => self.refuse_transfer(linkset, header, sink),
             // The response method (RFC 4666 3.4.1).

@@ -8,9 +8,11 @@ use crate::changeback::Changebacks;
 use crate::discards::Discards;
 use crate::diversion::Buffers;
 use crate::links::{self, Linkset};
+use crate::measuring::Measures;
 use crate::rerouting::Cause;
 use crate::restart::OwnRestart;
 use crate::routing::{MOST_FLOWS, RoutingTable};
+use crate::routing_data::Unknown;
 use crate::throttle::Throttle;
 use crate::{Config, Discarded, Event, EventKind, Link, LinkState, LinksetKind, Sink, Timer};
 
@@ -30,12 +32,15 @@ pub struct Level3 {
     pub(crate) table: RoutingTable,
     /// By service indicator: whether it has a user, if it ever had one.
     pub(crate) bound: [Option<bool>; 16],
+    pub(crate) has_ports: bool,
     pub(crate) buffers: Buffers,
     pub(crate) changebacks: Changebacks,
     pub(crate) restart: Option<OwnRestart>,
     pub(crate) agenda: Agenda,
     pub(crate) discards: Discards,
+    pub(crate) measures: Measures,
     pub(crate) throttle: Throttle,
+    pub(crate) unknown: Unknown,
 }
 
 impl Level3 {
@@ -52,17 +57,21 @@ impl Level3 {
             neighbours: mtp_linksets.iter().map(|&set| (linksets[set].adjacent, set)).collect(),
             mtp_linksets,
             table: RoutingTable::new(&config.routes),
+            measures: Measures::new(&config, links.len()),
             config,
             linksets,
             links,
             bound: [None; 16],
+            has_ports: false,
             buffers: Buffers::default(),
             changebacks: Changebacks::default(),
             restart: None,
             agenda: Agenda::default(),
             discards: Discards::default(),
             throttle: Throttle::default(),
+            unknown: Unknown::default(),
         }
+        .begin_measuring()
     }
 
     pub fn config(&self) -> &Config {
@@ -144,6 +153,7 @@ impl Level3 {
 
     /// Follows any change that may have made a link available or unavailable (Q.704 3.3).
     pub(crate) fn refresh_link(&mut self, link: usize, by_order: bool, sink: &mut dyn Sink) {
+        self.measure_link(link, by_order);
         let available = self.links[link].should_be_available();
         if std::mem::replace(&mut self.links[link].available, available) == available {
             return;
@@ -152,6 +162,9 @@ impl Level3 {
         let was_available = self.linksets[linkset].is_available();
         self.linksets[linkset].refresh(&self.links);
         let set_changed = self.linksets[linkset].is_available() != was_available;
+        if set_changed {
+            self.measure_linkset(linkset);
+        }
         match available {
             true => self.link_recovered(link, set_changed, sink),
             false => self.link_lost(link, set_changed, !by_order, sink),

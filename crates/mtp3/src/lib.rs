@@ -6,6 +6,7 @@
 
 mod activation;
 mod agenda;
+mod answers;
 mod changeback;
 mod changeover;
 mod codec;
@@ -22,11 +23,14 @@ mod level3;
 mod link_test;
 mod links;
 mod management;
+mod measuring;
 mod orders;
+mod ports;
 mod rerouting;
 mod restart;
 mod route_management;
 mod routing;
+mod routing_data;
 mod sharing;
 mod signals;
 #[cfg(test)]
@@ -44,5 +48,6 @@ pub use explanation::{Explanation, Outcome, RouteState};
 pub use level3::Level3;
 pub use links::Link;
 pub use orders::{Order, Progress, Refusal};
+pub use ports::Taking;
 pub use signals::{Indication, Level2Order, LinkState, Notice, Retrieved, Sink};
 pub use timers::Timer;

@@ -11,9 +11,13 @@ use crate::{Event, EventKind, Indication, Level3, Sink, Timer};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Cause {
     LinkAvailable(usize),
-    LinkUnavailable { alarm: bool },
+    LinkUnavailable {
+        alarm: bool,
+    },
     AdjacentRestarted,
     RouteStatus,
+    /// An operator has replaced them.
+    NewRoutes,
 }
 
 /// What is left to do once every destination has chosen its routes.
@@ -44,6 +48,7 @@ impl Level3 {
         let mut sequel = Sequel::default();
         for &pc in pcs {
             self.reselect(pc, cause, &mut sequel, sink);
+            self.measure_destination(pc);
             self.move_flows(pc, cause, &mut sequel, sink);
             sequel.offers.extend(self.renew_offer(pc).map(|before| (pc, before)));
         }
@@ -84,8 +89,9 @@ impl Level3 {
             (true, false) => {
                 sequel.needed.extend(destination.routes.all.iter().map(|route| route.linkset));
                 self.forget_congestion(pc);
-                let (reason, alarm) =
-                    (self.reason(pc), cause != Cause::LinkUnavailable { alarm: false });
+                let reason = self.reason(pc);
+                let alarm =
+                    !matches!(cause, Cause::LinkUnavailable { alarm: false } | Cause::NewRoutes);
                 Event::new(EventKind::DestinationUnavailable, pc, &reason)
                     .alarm_if(alarm)
                     .report(sink);
@@ -115,7 +121,10 @@ impl Level3 {
                 continue;
             };
             let route = destination.routes.via(self.links[old].linkset);
-            let is_usable = route.is_some_and(|route| route.rank(pc, &self.linksets).is_some());
+            // A route that has been deleted still delivers what took it.
+            let is_usable = route.map_or(self.links[old].available, |route| {
+                route.rank(pc, &self.linksets).is_some()
+            });
             if is_held {
                 continue;
             } else if is_usable && self.links[old].is_mtp {
@@ -145,7 +154,7 @@ impl Level3 {
         sequel: &mut Sequel,
         sink: &mut dyn Sink,
     ) -> Wait {
-        if matches!(cause, Cause::RouteStatus | Cause::LinkUnavailable { .. }) {
+        if matches!(cause, Cause::RouteStatus | Cause::NewRoutes | Cause::LinkUnavailable { .. }) {
             // 8.2.
             self.start_timer(Due::Rerouting(pc), Timer::T6);
             return Wait::Rerouting(pc);

@@ -152,6 +152,14 @@ impl RoutingTable {
         self.0.get_mut(&pc)
     }
 
+    pub(crate) fn entry(&mut self, pc: PointCode) -> &mut Destination {
+        self.0.entry(pc).or_default()
+    }
+
+    pub(crate) fn remove(&mut self, pc: PointCode) {
+        self.0.remove(&pc);
+    }
+
     pub(crate) fn destinations(&self) -> impl Iterator<Item = &Destination> {
         self.0.values()
     }

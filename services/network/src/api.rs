@@ -19,7 +19,7 @@ pub(crate) struct Api {
 }
 
 impl Api {
-    fn point(&self, wanted: &str) -> Result<&Handle, Status> {
+    pub(crate) fn point(&self, wanted: &str) -> Result<&Handle, Status> {
         let found = self.points.iter().find(|(name, _)| name == wanted);
         found.map(|(_, point)| point).ok_or_else(|| self.context.unknown_point(wanted))
     }

@@ -4,18 +4,19 @@ use ss7lab_lab::{Link, Linkset, Point, Protocol, Role};
 use ss7lab_mtp3::{Config, LinkConfig, LinksetConfig, LinksetKind, RouteConfig};
 
 pub(crate) fn of(point: &Point) -> Config {
-    let routes = point.routes.iter();
     Config {
         pc: point.pc,
         variant: point.variant,
         network_indicator: point.network_indicator,
         stp: point.stp,
         linksets: point.linksets.iter().map(linkset).collect(),
-        routes: routes
-            .map(|route| RouteConfig { to: route.to, via: route.via, priority: route.priority })
-            .collect(),
+        routes: routes(point).collect(),
         options: point.mtp3.clone(),
     }
+}
+
+pub(crate) fn routes(point: &Point) -> impl Iterator<Item = RouteConfig> {
+    point.routes.iter().map(|it| RouteConfig { to: it.to, via: it.via, priority: it.priority })
 }
 
 fn linkset(linkset: &Linkset) -> LinksetConfig {

@@ -3,11 +3,13 @@
 use ss7lab_lab as lab;
 use ss7lab_mtp3::{
     Event, Indication, Level2Order, Level3, Notice, Order, Progress, Refusal, Retrieved, Sink,
+    Taking,
 };
 use ss7lab_proto::link::v1::link_indication::Kind;
 use ss7lab_proto::link::v1::{AttachResponse, LinkIndication};
+use ss7lab_proto::measure::v1::ReadTotalsResponse;
 use ss7lab_proto::network::v1::{self as api, BindRequest, BindResponse};
-use ss7lab_runtime::{Alarm, Callers, Context, Inbox, Responses, UpstreamEvent, now};
+use ss7lab_runtime::{Alarm, Callers, Context, Feed, Inbox, Responses, UpstreamEvent, now};
 use ss7lab_types::{Batch, Message, ServiceIndicator, Time, Units};
 use tokio::sync::oneshot;
 use tonic::{Status, Streaming};
@@ -15,6 +17,8 @@ use tonic::{Status, Streaming};
 use crate::events::Events;
 use crate::links::Links;
 use crate::orders::{self, Pending};
+use crate::ports::{Ports, Sender};
+use crate::route_table::{Revision, Table};
 use crate::users::{self, Users};
 use crate::{config, level2, notice, status};
 
@@ -22,16 +26,21 @@ pub(crate) type Handle = ss7lab_runtime::Handle<Point>;
 
 pub(crate) struct Point {
     lab: lab::Point,
-    level3: Level3,
-    outputs: Outputs,
+    pub(crate) level3: Level3,
+    pub(crate) table: Table,
+    pub(crate) feed: Feed,
+    pub(crate) outputs: Outputs,
+    /// Served only while the links have room.
+    pub(crate) port_traffic: Handle,
     requests: Callers<ServiceIndicator, BindRequest>,
     events: Events,
     pending: Vec<Pending>,
 }
 
-struct Outputs {
+pub(crate) struct Outputs {
     links: Links,
     users: Users,
+    pub(crate) ports: Ports,
     events: Vec<Event>,
 }
 
@@ -55,31 +64,45 @@ impl Sink for Outputs {
     }
 
     fn indicate(&mut self, indication: Indication<'_>) {
+        self.ports.indicate(&indication, self.users.link_service_lost);
         self.users.indicate(indication);
     }
 
     fn report(&mut self, event: Event) {
         self.events.push(event);
     }
+
+    fn offer(&mut self, link: usize, message: Message<'_>) -> Taking {
+        self.ports.offer(link, message)
+    }
+
+    fn give_back(&mut self, message: Message<'_>) -> bool {
+        self.ports.give_back(message)
+    }
 }
 
 pub(crate) fn start(context: &Context, lab: &lab::Point, events: Events) -> Handle {
     let links = Links::attach(context, lab);
+    let (users, ports) = (Users::default(), Ports::default());
+    let (port_traffic, port_inbox) = Handle::new();
     let point = Point {
         lab: lab.clone(),
         level3: Level3::new(config::of(lab)),
-        outputs: Outputs { links, users: Users::default(), events: Vec::new() },
+        table: Table::new(lab),
+        feed: Feed::default(),
+        outputs: Outputs { links, users, ports, events: Vec::new() },
+        port_traffic,
         requests: Callers::default(),
         events,
         pending: Vec::new(),
     };
     let (handle, inbox) = Handle::new();
-    context.spawn(point.run(inbox));
+    context.spawn(point.run(inbox, port_inbox));
     handle
 }
 
 impl Point {
-    async fn run(mut self, mut inbox: Inbox<Self>) {
+    async fn run(mut self, mut inbox: Inbox<Self>, mut port_inbox: Inbox<Self>) {
         let mut alarm = Alarm::default();
         loop {
             let has_room = !self.outputs.links.is_full();
@@ -94,15 +117,19 @@ impl Point {
                     Some(request) => self.handle_request(now(), user, request),
                     None => self.unbind(user),
                 },
+                send = port_inbox.next(), if has_room => send(&mut self),
                 question = inbox.next() => question(&mut self),
                 () = alarm.until(deadline.min()) => self.level3.handle_deadline(now(), &mut self.outputs),
             }
             self.outputs.links.flush();
+            self.outputs.ports.flush();
             while let Some(gone) = self.outputs.users.flush() {
                 self.unbind(gone);
             }
+            self.feed.publish(self.level3.meter_mut());
             for event in self.outputs.events.drain(..) {
                 orders::settle(&mut self.pending, &self.level3, &event);
+                self.table.note(&event);
                 self.events.publish(&self.lab.name, &self.level3, event);
             }
         }
@@ -110,6 +137,7 @@ impl Point {
 
     fn handle_links(&mut self, now: Time, response: AttachResponse) {
         let Self { level3, outputs, .. } = self;
+        level3.set_time(now);
         outputs.users.link_service_lost = false;
         for LinkIndication { link, kind } in response.indications {
             let link = link as usize;
@@ -179,6 +207,7 @@ impl Point {
     }
 
     fn handle_request(&mut self, now: Time, user: ServiceIndicator, request: BindRequest) {
+        self.outputs.ports.sender = Sender::UserPart;
         match users::check(&request, self.level3.config().dialect().label()) {
             Ok(()) => request.transfers.iter().for_each(|transfer| {
                 self.level3.transfer(now, users::message(user, transfer), &mut self.outputs);
@@ -188,6 +217,17 @@ impl Point {
                 self.unbind(user);
             }
         }
+    }
+
+    pub(crate) fn replace_routes(&mut self, revision: Revision) {
+        self.level3.replace_routes(now(), self.table.replace(revision), &mut self.outputs);
+    }
+
+    pub(crate) fn reading(&mut self, distribution: Option<bool>) -> ReadTotalsResponse {
+        if let Some(counts) = distribution {
+            self.level3.count_flows(counts);
+        }
+        self.feed.reading(self.level3.totals(now()))
     }
 
     pub(crate) fn status(&self) -> api::Point {

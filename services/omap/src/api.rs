@@ -1,16 +1,19 @@
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use ss7lab_proto::omap::v1::omap_service_server::OmapService;
 use ss7lab_proto::omap::v1::*;
 use ss7lab_runtime::Responses;
 use tonic::{Request, Response, Status};
 
+use crate::management::Management;
 use crate::mt;
 use crate::runs::Runs;
 
 pub(crate) struct Api {
     pub(crate) runs: Runs,
     pub(crate) testers: HashMap<String, mt::Tester>,
+    pub(crate) management: Arc<Management>,
 }
 
 #[tonic::async_trait]
@@ -22,7 +25,8 @@ impl OmapService for Api {
         let request = request.into_inner();
         let tester = self.testers.get(&request.point);
         let tester = tester.ok_or_else(|| self.runs.context.unknown_point(&request.point))?;
-        let run = mt::generate(tester, request).await?;
+        let site = self.management.site(&request.point)?;
+        let run = mt::generate(tester, site, request).await?;
         Ok(Response::new(StartMtTestResponse { run: Some(run) }))
     }
 

@@ -10,17 +10,23 @@ mod conformance;
 mod database;
 mod error;
 mod events;
+mod json;
 mod lease;
+mod measurements;
 mod mt;
 mod record;
+mod routing;
 mod runs;
 mod sql;
 #[cfg(test)]
 mod tests;
 mod url;
+mod verification;
 mod writer;
 
+use ss7lab_proto::results::v1::measurement_store_service_server::MeasurementStoreServiceServer;
 use ss7lab_proto::results::v1::results_service_server::ResultsServiceServer;
+use ss7lab_proto::results::v1::routing_store_service_server::RoutingStoreServiceServer;
 use ss7lab_runtime::Context;
 use tonic::Status;
 use tonic::service::Routes;
@@ -33,5 +39,8 @@ pub async fn start(context: Context, url: &DatabaseUrl) -> Result<Routes, Status
     database.read(async |_| Ok(())).await?;
     context.spawn(database.clone().keep_swept());
     let writer = writer::Writer::start(&context, database.clone());
-    Ok(Routes::new(ResultsServiceServer::new(api::Api { context, database, writer })))
+    let measurements = MeasurementStoreServiceServer::new(measurements::Api::new(database.clone()));
+    let routing = RoutingStoreServiceServer::new(routing::Api(database.clone()));
+    let runs = ResultsServiceServer::new(api::Api { context, database, writer });
+    Ok(Routes::new(runs).add_service(routing).add_service(measurements))
 }

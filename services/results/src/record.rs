@@ -70,7 +70,7 @@ fn check_case(case: &Case) -> Result<(), Status> {
     require(case.verdict() != Verdict::Unspecified, "a case needs a verdict")
 }
 
-fn check_time(time: Option<Timestamp>) -> Result<(), Status> {
+pub(crate) fn check_time(time: Option<Timestamp>) -> Result<(), Status> {
     let sound = |time: Timestamp| {
         time.seconds.unsigned_abs() < MAX_SECONDS && (0..1_000_000_000).contains(&time.nanos)
     };

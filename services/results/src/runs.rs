@@ -9,7 +9,7 @@ use ss7lab_proto::results::v1::{Run, RunState, Verdict};
 use crate::error::Error;
 use crate::record::INTERRUPTED;
 use crate::sql::{Columns, Existing, Names, Row, Statement, Value, insert, name_of};
-use crate::{conformance, mt};
+use crate::{conformance, mt, verification};
 
 const STATES: &Names<RunState> = &[
     (RunState::Running, "running"),
@@ -56,6 +56,7 @@ pub(crate) async fn write(
     runs: &[(&Run, i64)],
 ) -> Result<(), Error> {
     let (mut rows, mut mt_rows, mut conformance_rows) = (Vec::new(), Vec::new(), Vec::new());
+    let mut verification_rows = Vec::new();
     for &(run, stream) in runs {
         rows.push(row(run, writer, stream));
         match &run.detail {
@@ -63,11 +64,15 @@ pub(crate) async fn write(
             Some(Detail::Conformance(detail)) => {
                 conformance_rows.push(conformance::run_row(&run.id, detail))
             }
+            Some(Detail::Verification(detail)) => {
+                verification_rows.push(verification::run_row(&run.id, detail))
+            }
             None => {}
         }
     }
     insert(connection, "runs", rows, Existing::Replace).await?;
     insert(connection, "conformance_runs", conformance_rows, Existing::Replace).await?;
+    insert(connection, "verification_runs", verification_rows, Existing::Replace).await?;
     insert(connection, "mt_runs", mt_rows, Existing::Replace).await
 }
 
@@ -168,9 +173,12 @@ pub(crate) async fn read(
     let rows = select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit)).run().await?;
     let mut runs = rows.iter().map(run).collect::<Result<Vec<_>, _>>()?;
     if !runs.is_empty() {
-        add_details(connection, &mut runs, "mt_runs", |row| mt::run(row).map(Detail::Mt)).await?;
+        let detail = |row: &Columns| mt::run(row).map(Detail::Mt);
+        add_details(connection, &mut runs, "SELECT * FROM mt_runs", detail).await?;
         let detail = |row: &Columns| conformance::run(row).map(Detail::Conformance);
-        add_details(connection, &mut runs, "conformance_runs", detail).await?;
+        add_details(connection, &mut runs, "SELECT * FROM conformance_runs", detail).await?;
+        let detail = |row: &Columns| verification::run(row).map(Detail::Verification);
+        add_details(connection, &mut runs, verification::SELECT, detail).await?;
     }
     Ok(runs)
 }
@@ -179,10 +187,10 @@ pub(crate) async fn read(
 async fn add_details(
     connection: &mut AnyConnection,
     runs: &mut [Run],
-    table: &'static str,
+    select: &'static str,
     detail: fn(&Columns) -> Result<Detail, Error>,
 ) -> Result<(), Error> {
-    let select = Statement::new(connection, "SELECT * FROM").sql(table).sql("WHERE run_id IN");
+    let select = Statement::new(connection, select).sql("WHERE run_id IN");
     let select = select.list(runs.iter().map(|run| Value::text(&run.id)));
     let mut details = HashMap::new();
     for row in select.run().await? {

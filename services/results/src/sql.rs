@@ -73,7 +73,7 @@ impl From<i64> for Value {
 }
 
 /// PostgreSQL cannot hold a NUL.
-fn storable(text: &str) -> String {
+pub(crate) fn storable(text: &str) -> String {
     let mut text = text.replace('\0', "\u{fffd}");
     if text.len() > MAX_TEXT {
         text.truncate(text.floor_char_boundary(MAX_TEXT - '…'.len_utf8()));
@@ -177,6 +177,8 @@ pub(crate) type Row = Vec<(&'static str, Value)>;
 #[derive(Clone, Copy)]
 pub(crate) enum Existing {
     Keep,
+    /// The statement fails.
+    Refuse,
     /// The key is the first column, and comes once among the rows.
     Replace,
 }
@@ -199,6 +201,7 @@ pub(crate) async fn insert(
             });
         let statement = match existing {
             Existing::Keep => statement.sql("ON CONFLICT DO NOTHING"),
+            Existing::Refuse => statement,
             Existing::Replace => {
                 let statement = statement.sql("ON CONFLICT (").sql(names[0]).sql(") DO UPDATE SET");
                 statement
@@ -220,6 +223,10 @@ impl Columns {
 
     pub(crate) fn number<T: TryFrom<i64>>(&self, column: &'static str) -> Result<T, Error> {
         self.0.try_get::<i64, _>(column)?.try_into().map_err(|_| Error::Damaged(column))
+    }
+
+    pub(crate) fn optional_number(&self, column: &'static str) -> Result<Option<u32>, Error> {
+        self.has(column)?.then(|| self.number(column)).transpose()
     }
 
     pub(crate) fn text(&self, column: &'static str) -> Result<String, Error> {

@@ -13,7 +13,10 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 
-use crate::commands::{conformance, demo, mt, results, serve, status, tcap};
+use crate::commands::{
+    conformance, decode, demo, link, measurements, monitor, mt, network, results, routes, serve,
+    status, tcap, verify,
+};
 use crate::exit::Outcome;
 use crate::options::Options;
 
@@ -40,15 +43,40 @@ enum Command {
     Serve(serve::Serve),
     /// Show points, links and destinations, each with the reason it is down
     Status,
+    /// Give links orders and line faults, and capture them
+    #[command(subcommand)]
+    Link(link::Command),
+    /// Manage MTP level 3: its links, its events and its routes
+    #[command(subcommand)]
+    Network(network::Command),
     /// Prove a route with the MTP tester of Q.755.1
     #[command(subcommand)]
     Mt(mt::Command),
+    /// Verify that the MTP routing tables on the way to a destination agree
+    Mrvt(verify::Mrvt),
+    /// Verify the translations of a global title
+    Srvt(verify::Srvt),
+    /// Verify that two exchanges agree on a circuit
+    Cvt(verify::Cvt),
+    /// Show and change routing tables
+    #[command(subcommand)]
+    Routes(routes::Command),
+    /// Show the measurements of Q.791, and choose which are collected
+    #[command(subcommand)]
+    Measurements(measurements::Command),
     /// Begin and answer TCAP dialogues
     #[command(subcommand)]
     Tcap(tcap::Command),
+    /// Simulate a telephone exchange
+    #[command(subcommand)]
+    Tup(commands::tup::Command),
     /// Judge an implementation by the test suites of Q.780
     #[command(subcommand)]
     Conformance(conformance::Command),
+    /// Show the messages in a capture
+    Decode(decode::Decode),
+    /// Show the messages on live links
+    Monitor(monitor::Watch),
     /// Read stored runs
     #[command(subcommand)]
     Results(results::Command),
@@ -61,9 +89,19 @@ impl Command {
             Self::Up(up) => up.run(options).await,
             Self::Serve(serve) => serve.run(options).await,
             Self::Status => status::run(options).await,
+            Self::Link(command) => command.run(options).await,
+            Self::Network(command) => command.run(options).await,
             Self::Mt(command) => command.run(options).await,
+            Self::Mrvt(test) => test.run(options).await,
+            Self::Srvt(test) => test.run(options).await,
+            Self::Cvt(test) => test.run(options).await,
+            Self::Routes(command) => command.run(options).await,
+            Self::Measurements(command) => command.run(options).await,
             Self::Tcap(command) => command.run(options).await,
+            Self::Tup(command) => command.run(options).await,
             Self::Conformance(command) => command.run(options).await,
+            Self::Decode(decode) => decode.run(options),
+            Self::Monitor(watch) => watch.run(options).await,
             Self::Results(command) => command.run(options).await,
         }
     }

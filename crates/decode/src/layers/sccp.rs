@@ -118,6 +118,7 @@ fn show_data(stack: &mut Stack, message: &Unitdata<'_>) {
         show_management(stack, message.data);
     } else if tcap::begins(message.data) {
         tcap::show(&mut stack.report, message.data);
+        super::omap::show(&mut stack.report, stack.variant, ssn, message.data);
     } else {
         stack.report.field("data", Hex(message.data));
     }

@@ -4,10 +4,15 @@ mod endpoint;
 mod linkset;
 mod m2pa;
 mod m3ua;
+mod measurements;
 mod mtp2;
 mod mtp3;
+#[cfg(test)]
+mod mtp3_tests;
+mod omap;
 mod point;
 mod sccp;
+mod test_port;
 #[cfg(test)]
 mod tests;
 
@@ -20,6 +25,7 @@ use crate::{Lab, Placement, Service};
 impl Lab {
     pub fn load(path: &Path) -> Result<Self, Error> {
         let mut lab = Document::open(path)?.read(lab)?;
+        lab.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         for (_, profile) in &mut lab.profiles {
             *profile = path.parent().unwrap_or(path).join(&profile);
         }
@@ -55,7 +61,7 @@ fn lab(table: &mut Table<'_>) -> Result<Lab, Error> {
     let profiles = table.optional("profiles", profiles)?.unwrap_or_default();
     let has_points = profiles.is_empty() || table.peek("points").is_some();
     let points = if has_points { Lab::of_points(table)?.points } else { Vec::new() };
-    Ok(Lab { points, services: placement(table)?, profiles })
+    Ok(Lab { name: String::new(), points, services: placement(table)?, profiles })
 }
 
 fn profiles(table: &Value<'_>) -> Result<Vec<(String, PathBuf)>, Error> {

@@ -3,9 +3,9 @@ use std::time::Duration;
 
 use ss7lab_types::{PointCode, PointCodeFormat, Variant};
 
-use super::{Claims, endpoint, linkset, mtp3, named, placement, sccp};
+use super::{Claims, linkset, measurements, mtp3, named, omap, placement, sccp, test_port};
 use crate::document::{Error, Table, Value};
-use crate::{Linkset, MtTimers, Point, Route, TestPort, Turnaround};
+use crate::{Linkset, MtTimers, Omap, Point, Route, Turnaround};
 
 /// A point code is unique within its network.
 pub(super) type PointCodes<'a> = HashMap<(Variant, u8, PointCode), Value<'a>>;
@@ -35,23 +35,26 @@ pub(super) fn read<'a>(
         return Err(written.error(format!("point code {pc} is taken by {}", first.place())));
     }
 
+    let stp = table.optional("stp", Value::boolean)?.unwrap_or(false);
     let mut point = Point {
         name: name.into(),
         pc,
         variant,
         pc_format,
         network_indicator,
-        stp: table.optional("stp", Value::boolean)?.unwrap_or(false),
+        stp,
         linksets: Vec::new(),
         routes: Vec::new(),
-        mtp3: part(table, "mtp3", |table| mtp3::read(table, variant))?
+        mtp3: part(table, "mtp3", |table| mtp3::read(table, variant, stp))?
             .unwrap_or_else(|| ss7lab_mtp3::Options::new(variant)),
         turnaround: part(table, "turnaround", |table| turnaround(table, pc_format))?
             .unwrap_or_default(),
         mt_timers: part(table, "mt_timers", mt_timers)?.unwrap_or_default(),
         sccp: sccp::defaults(variant, pc),
         tcap: part(table, "tcap", sccp::tcap)?.unwrap_or_default(),
-        test_port: part(table, "test_port", test_port)?,
+        omap: Omap::default(),
+        measurements: Default::default(),
+        test_port: None,
         services: placement(table)?,
     };
     if let Some(linksets) = table.get("linksets") {
@@ -62,6 +65,10 @@ pub(super) fn read<'a>(
     if let Some(sccp) = part(table, "sccp", |table| sccp::read(table, &point))? {
         point.sccp = sccp;
     }
+    point.omap = part(table, "omap", |table| omap::read(table, &point))?.unwrap_or_default();
+    point.measurements =
+        part(table, "measurements", |table| measurements::read(table, &point))?.unwrap_or_default();
+    point.test_port = part(table, "test_port", |table| test_port::read(table, &point))?;
     point.routes = routes(table, &point)?;
     Ok(point)
 }
@@ -150,8 +157,4 @@ fn mt_timers(table: &mut Table<'_>) -> Result<MtTimers, Error> {
         t3: timer("t3", 5, 10)?.unwrap_or(default.t3),
         t4_margin: timer("t4_margin", 1, 60)?.unwrap_or(default.t4_margin),
     })
-}
-
-fn test_port(table: &mut Table<'_>) -> Result<TestPort, Error> {
-    Ok(TestPort { listen: endpoint::address(&table.required("listen", "\"127.0.0.1:5000\"")?)? })
 }

@@ -21,7 +21,7 @@ fn parse(text: &str) -> Lab {
 fn load(octets: &[u8]) -> Result<Lab, document::Error> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, octets).unwrap();
-    Lab::load(file.path())
+    Lab::load(file.path()).map(|lab| Lab { name: String::new(), ..lab })
 }
 
 #[track_caller]
@@ -170,6 +170,58 @@ fn an_m3ua_key_that_would_have_no_effect_is_refused() {
         let expected = format!("9: points.a.linksets.stp.links[0].{expected}");
         assert_refused(&LAB.replace("\"asp\"", keys), &expected);
     }
+}
+
+fn with_links(variant: &str, links: &[&str]) -> String {
+    let links: Vec<_> =
+        links.iter().map(|keys| format!("{{ protocol = 'mtp2', {keys} }}")).collect();
+    let set = format!("{{ adjacent = 2, links = [{}] }}", links.join(", "));
+    format!("points.a = {{ pc = 1, variant = '{variant}', linksets.s = {set} }}")
+}
+
+#[test]
+fn mtp2_keys_are_read_and_the_variant_chooses_the_timers() {
+    use ss7lab_mtp2::{Correction, Timer};
+    let keys = "data_link = 'packets', fill = 'changes', listen = 'unix:///run/a', slc = 9, \
+        rate = 56, correction = 'pcr', n1 = 20, timers.t3 = '14s'";
+    let lab = parse(&with_links("ansi", &[keys, "data_link = 'bits', connect = 'dahdi://16'"]));
+    let [first, second] = &lab.points[0].linksets[0].links[..] else { panic!() };
+    assert_eq!(
+        (first.slc, &first.medium),
+        (9, &Medium::Unix { path: "/run/a".into(), listens: true })
+    );
+    assert_eq!((second.slc, &second.medium), (1, &Medium::Dahdi { channel: 16 }));
+    let Protocol::Mtp2(Mtp2 { level2, data_link, rate }) = &first.protocol else { panic!() };
+    assert_eq!((*data_link, rate.bits()), (DataLink::Packets { changes_only: true }, 7));
+    assert_eq!(level2.correction, Correction::Pcr { n1: 20, n2: 4000 });
+    assert_eq!(
+        [Timer::T3, Timer::T4Normal].map(|timer| level2.timers[timer].as_millis()),
+        [14_000, 2300]
+    );
+}
+
+#[test]
+fn an_mtp2_link_that_cannot_work_is_refused() {
+    let dahdi = "data_link = 'bits', connect = 'dahdi://1'";
+    let also = |keys| format!("data_link = 'bits', connect = 'unix://a', {keys}");
+    for (keys, expected) in [
+        (also("timers.t3 = '14s'"), ".timers.t3: expected a time from \"1s\" to \"1.5s\""),
+        (also("fill = 'changes'"), ".fill: this key goes with data_link = \"packets\""),
+        (also("n2 = 1"), ".n2: this key goes with correction = \"pcr\""),
+        (also("slc = 0"), ": slc 0 is taken by points.a.linksets.s.links[0]"),
+        (dahdi.into(), ".connect: dahdi://1 is taken by points.a.linksets.s.links[0].connect"),
+        (dahdi.replace("connect", "listen"), ".listen: a DAHDI channel goes with connect"),
+        (dahdi.replace("dahdi://", "sctp://a:"), ".connect: bits go over tcp://, unix:// or"),
+        (
+            "data_link = 'packets', connect = 'tcp://a:1'".into(),
+            ".connect: packets go over unix://",
+        ),
+    ] {
+        let expected = format!("1: points.a.linksets.s.links[1]{expected}");
+        assert_refused(&with_links("itu", &[dahdi, &keys]), &expected);
+    }
+    let mixed = LAB.replace("10 }]", &format!("10 }}, {{ protocol = 'mtp2', {dahdi} }}]"));
+    assert_refused(&mixed, "9: points.a.linksets.stp.links[1]: M3UA links cannot share a set");
 }
 
 #[test]

@@ -1,14 +1,27 @@
 //! Tests in virtual time, and the rig that they share.
 
+mod answers;
+mod changeover;
+mod codec;
+mod congestion;
 mod gateway;
 mod handling;
+mod inhibiting;
+mod link_test;
+mod peer;
+mod restart;
+mod robustness;
+mod route_management;
+mod routing_data;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use ss7lab_types::*;
 
-use crate::LinksetKind::{M3uaAsp, M3uaSg};
+use self::peer::*;
+use crate::Heading::*;
+use crate::LinksetKind::{M3uaAsp, M3uaSg, Mtp};
 use crate::*;
 
 const USER: ServiceIndicator = ServiceIndicator(5);
@@ -78,6 +91,28 @@ impl Sink for Output {
     }
 }
 
+fn config(stp: bool, sets: &[(LinksetKind, u32, usize)], routes: &[(u32, usize, u8)]) -> Config {
+    let direct = sets.iter().enumerate().map(|(via, &(_, adjacent, _))| (adjacent, via, 0));
+    let routes = routes.iter().copied().chain(direct);
+    let linksets = sets.iter().map(|&(kind, adjacent, links)| LinksetConfig {
+        name: format!("to{adjacent}"),
+        adjacent: pc(adjacent),
+        kind,
+        links: (0..links as u8).map(|slc| LinkConfig { slc, extended: false }).collect(),
+    });
+    Config {
+        pc: pc(OWN),
+        variant: Variant::Itu,
+        network_indicator: 2,
+        stp,
+        linksets: linksets.collect(),
+        routes: routes
+            .map(|(to, via, priority)| RouteConfig { to: pc(to), via, priority })
+            .collect(),
+        options: Options::new(Variant::Itu),
+    }
+}
+
 struct Rig {
     level3: Level3,
     now: Time,
@@ -87,25 +122,11 @@ struct Rig {
 impl Rig {
     /// Link sets are (kind, adjacent, links) and routes are (to, via, priority).
     fn new(stp: bool, sets: &[(LinksetKind, u32, usize)], routes: &[(u32, usize, u8)]) -> Self {
-        let direct = sets.iter().enumerate().map(|(via, &(_, adjacent, _))| (adjacent, via, 0));
-        let routes = routes.iter().copied().chain(direct);
-        let linksets = sets.iter().map(|&(kind, adjacent, links)| LinksetConfig {
-            name: format!("to{adjacent}"),
-            adjacent: pc(adjacent),
-            kind,
-            links: vec![LinkConfig::default(); links],
-        });
-        let mut level3 = Level3::new(Config {
-            pc: pc(OWN),
-            variant: Variant::Itu,
-            network_indicator: 2,
-            stp,
-            linksets: linksets.collect(),
-            routes: routes
-                .map(|(to, via, priority)| RouteConfig { to: pc(to), via, priority })
-                .collect(),
-            options: Options::new(Variant::Itu),
-        });
+        Self::of(config(stp, sets, routes))
+    }
+
+    fn of(config: Config) -> Self {
+        let mut level3 = Level3::new(config);
         level3.set_bound(USER, true);
         Self { level3, now: Time::ZERO, out: Output::default() }
     }

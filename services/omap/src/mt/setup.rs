@@ -6,16 +6,21 @@ use ss7lab_proto::omap::v1::start_mt_test_request::Destination;
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{MtRun, Run};
 use ss7lab_proto::tester::v1::control_request::Signal;
-use ss7lab_proto::tester::v1::{Acceptance, CongestionResponse, Counts, Parameters, Refusal};
+use ss7lab_proto::tester::v1::{CongestionResponse, Counts, Parameters, Refusal};
 use ss7lab_types::PointCode;
 use tonic::Status;
 
 use super::conduct::Conductor;
 use super::{Role, Tester};
+use crate::management::Site;
 
 /// Returns the run as it was stored, with its test under way.
-pub(crate) async fn generate(tester: &Tester, request: StartMtTestRequest) -> Result<Run, Status> {
-    let peer = destination(&tester.point, request.destination).map_err(Status::invalid_argument)?;
+pub(crate) async fn generate(
+    tester: &Tester,
+    site: &Site,
+    request: StartMtTestRequest,
+) -> Result<Run, Status> {
+    let peer = destination(site, request.destination).map_err(Status::invalid_argument)?;
     let mut parameters = request.parameters.unwrap_or_default();
     check(&tester.point, parameters).map_err(Status::invalid_argument)?;
     if parameters.congestion_response() != CongestionResponse::Continue {
@@ -26,12 +31,13 @@ pub(crate) async fn generate(tester: &Tester, request: StartMtTestRequest) -> Re
     let mt = described(&tester.point, peer.value(), parameters);
     let live = tester.runs.begin("mt", Detail::Mt(mt.clone())).await?;
     let run = live.run.clone();
-    test.send(Signal::TestRequest(parameters));
-    tester.runs.context.spawn_graceful(Conductor::new(Role::Generator, test, live, mt).run());
+    let conductor = Conductor::new(Role::Generator, &tester.far_ends, test, live, mt);
+    tester.runs.context.spawn_graceful(conductor.run());
     Ok(run)
 }
 
-fn destination(point: &Point, destination: Option<Destination>) -> Result<PointCode, String> {
+fn destination(site: &Site, destination: Option<Destination>) -> Result<PointCode, String> {
+    let point = &site.lab;
     let pc = match destination.ok_or("the destination is missing")? {
         Destination::Dpc(value) => point.pc_format.check(value.into()),
         Destination::DpcText(text) => point.pc_format.parse(&text),
@@ -39,11 +45,20 @@ fn destination(point: &Point, destination: Option<Destination>) -> Result<PointC
     let pc = pc.map_err(|error| error.to_string())?;
     let name = &point.name;
     if pc == point.pc {
-        Err(format!("{pc} is the code of point {name} itself: a test needs two points"))
-    } else if point.routes.iter().all(|route| route.to != pc) {
-        Err(format!("point {name} has no route to {pc}: add one to its routes in the lab file"))
-    } else {
-        Ok(pc)
+        return Err(format!("{pc} is the code of point {name} itself: a test needs two points"));
+    }
+    let is_closed = match &site.services.borrow().table {
+        Ok(table) => table.relations.iter().find(|it| it.dpc == pc.value()).map(|it| it.closed),
+        Err(_) => point.routes.iter().any(|route| route.to == pc).then_some(false),
+    };
+    match is_closed {
+        None => {
+            Err(format!("point {name} has no route to {pc}: add one to its routes in the lab file"))
+        }
+        Some(true) => {
+            Err(format!("the relation from {name} to {pc} is closed until its MRVT passes"))
+        }
+        Some(false) => Ok(pc),
     }
 }
 
@@ -87,8 +102,7 @@ pub(super) async fn answer(tester: Tester, peer: u32, mut parameters: Parameters
     };
     match begun {
         Ok(live) => {
-            test.send(Signal::TestAcceptance(Acceptance { congestion_response: response.into() }));
-            Conductor::new(Role::Turnaround, test, live, mt).run().await;
+            Conductor::new(Role::Turnaround, &tester.far_ends, test, live, mt).run().await;
         }
         Err(reason) => {
             tracing::warn!(point = tester.point.name, "refused a test from {peer}: {reason}");

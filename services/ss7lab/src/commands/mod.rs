@@ -1,7 +1,15 @@
 pub(crate) mod conformance;
+pub(crate) mod decode;
 pub(crate) mod demo;
+pub(crate) mod link;
+pub(crate) mod measurements;
+pub(crate) mod monitor;
 pub(crate) mod mt;
+pub(crate) mod network;
 pub(crate) mod results;
+pub(crate) mod routes;
 pub(crate) mod serve;
 pub(crate) mod status;
 pub(crate) mod tcap;
+pub(crate) mod tup;
+pub(crate) mod verify;

@@ -5,6 +5,7 @@ use ss7lab_proto::omap::v1::start_mt_test_request::Destination;
 use ss7lab_proto::omap::v1::{
     StartMtTestRequest, StopRunRequest, WatchRunRequest, WatchRunResponse,
 };
+use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{Run, RunState};
 use ss7lab_proto::tester::v1::{CongestionResponse, Parameters};
 use ss7lab_runtime::Channel;
@@ -106,9 +107,19 @@ pub(super) async fn run_test(
     request: StartMtTestRequest,
     options: &Options,
 ) -> Outcome {
+    let mut omap = OmapServiceClient::new(channel.clone());
+    follow(channel, async { Ok(answer(omap.start_mt_test(request)).await?.run) }, options).await
+}
+
+/// Starts a run of any kind, and reports it when it has ended. Ctrl-C stops it.
+pub(super) async fn follow(
+    channel: Channel,
+    start: impl Future<Output = Result<Option<Run>, Status>>,
+    options: &Options,
+) -> Outcome {
     let mut omap = OmapServiceClient::new(channel);
     let mut signals = StopSignals::listen()?;
-    let mut run = answer(omap.start_mt_test(request)).await?.run;
+    let mut run = start.await?;
     let id = run.as_ref().map(|run| run.id.clone()).unwrap_or_default();
 
     let (mut stopper, stop) = (omap.clone(), StopRunRequest { id: id.clone() });
@@ -126,13 +137,13 @@ pub(super) async fn run_test(
 }
 
 /// Keeps `latest` up to date until the run ends.
-async fn watch(
+pub(super) async fn watch(
     omap: &mut OmapServiceClient<Channel>,
     id: String,
     latest: &mut Option<Run>,
 ) -> Result<(), Status> {
     let mut updates = answer(omap.watch_run(WatchRunRequest { id })).await?;
-    let progress = Progress::start();
+    let mut progress = None;
     while let Some(WatchRunResponse { run, storage_error }) = updates.message().await? {
         let run = latest.insert(run.unwrap_or_default());
         if !storage_error.is_empty() {
@@ -143,7 +154,9 @@ async fn watch(
         if run.state() != RunState::Running {
             return Ok(());
         }
-        progress.show(run);
+        if let Some(Detail::Mt(_)) = run.detail {
+            progress.get_or_insert_with(Progress::start).show(run);
+        }
     }
     Err(Status::unavailable(
         "the run is in progress in another omap service, or this one has stopped",

@@ -2,9 +2,14 @@
 //! error.
 
 pub(crate) mod conformance;
+pub(crate) mod link;
+pub(crate) mod measurements;
 pub(crate) mod mt;
+pub(crate) mod network;
+pub(crate) mod routes;
 pub(crate) mod run;
 pub(crate) mod status;
+pub(crate) mod verification;
 
 use std::io::{ErrorKind, Write};
 

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{Case, Event, Run, RunState, Sample, Verdict};
 
-use super::{conformance, enum_name, mt, table, time};
+use super::{conformance, enum_name, mt, table, time, verification};
 
 pub(crate) fn verdict(verdict: Verdict) -> String {
     enum_name(verdict.as_str_name(), "VERDICT_")
@@ -24,6 +24,7 @@ pub(crate) fn json(run: &Run) -> Value {
     fields.extend(match &run.detail {
         Some(Detail::Mt(mt)) => mt::json(mt),
         Some(Detail::Conformance(detail)) => conformance::json(detail),
+        Some(Detail::Verification(test)) => verification::json(test),
         None => Map::new(),
     });
     fields.into()
@@ -49,6 +50,7 @@ fn summary(run: &Run) -> String {
     match &run.detail {
         Some(Detail::Mt(mt)) => mt::summary(mt),
         Some(Detail::Conformance(detail)) => conformance::summary(detail),
+        Some(Detail::Verification(test)) => verification::summary(test),
         None => String::new(),
     }
 }
@@ -62,6 +64,7 @@ pub(crate) fn text(run: &Run) -> String {
     rows.extend(match &run.detail {
         Some(Detail::Mt(mt)) => mt::figures(mt),
         Some(Detail::Conformance(detail)) => vec![("Cases", conformance::tally(detail))],
+        Some(Detail::Verification(test)) => verification::figures(test),
         None => Vec::new(),
     });
     rows.extend(run.notes.iter().map(|note| ("Note", note.clone())));
