@@ -5,7 +5,7 @@ use std::time::Duration;
 use ss7lab_engine::{Control, Indication, Outcome, Script, Signal};
 use ss7lab_types::Time;
 
-use super::{Bench, ms};
+use super::{Arrival, Bench, ms};
 use crate::message::Kind::{Coa, Eca, Sltm};
 use crate::network::NONE;
 use crate::{Links, Sp};
@@ -251,6 +251,16 @@ impl Bench {
         let fsn = end.first_fsn.unwrap_or(mask).wrapping_add(end.accepted) & mask;
         self.refresh();
         Ok(fsn)
+    }
+
+    /// The FSN in A's changeover message must be that of a message that the bench has sent.
+    pub(crate) fn check_fsn(&self, link: Links, arrival: &Arrival) -> Outcome {
+        let (mask, fsn) = (self.fsn_mask(link), arrival.message.number().unwrap_or_default());
+        let last = self.end(link).sent.wrapping_sub(1) & mask;
+        match last.wrapping_sub(fsn) & mask <= mask / 2 {
+            true => Ok(()),
+            false => Err(self.failure(format!("an FSN up to {last}"), format!("FSN {fsn}"))),
+        }
     }
 
     pub(super) fn fsn_mask(&self, link: Links) -> u32 {

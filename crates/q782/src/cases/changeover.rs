@@ -118,6 +118,7 @@ async fn initiated_by_a(b: &mut Bench) -> Outcome {
     prepare(b, in_a(L11 | L12), L11, &[]).await?;
     let failed = b.deactivate(L11).await?;
     let order = b.expect(Coo.of(L11).on(L12)).await?;
+    b.check_fsn(L11, &order)?;
     b.judge("failure response time", order.at - failed, AT_ONCE..=RESPONSE)?;
     changed_over(b).await
 }
@@ -128,6 +129,7 @@ async fn initiated_by_b(b: &mut Bench) -> Outcome {
     let ordered = b.now();
     b.send(Coo.of(L11).on(L12))?;
     let answer = b.expect(Coa.of(L11).on(L12)).await?;
+    b.check_fsn(L11, &answer)?;
     b.judge("changeover answer time", answer.at - ordered, AT_ONCE..=ANSWER)?;
     changed_over(b).await
 }
