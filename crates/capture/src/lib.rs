@@ -38,6 +38,8 @@ pub enum Protocol {
     Mtp2,
     M2pa,
     M3ua,
+    /// An SIO and SIF, as a level 3 sees them. No link has this name.
+    Mtp3,
 }
 
 impl Protocol {
@@ -47,6 +49,7 @@ impl Protocol {
             Self::Mtp2 => "mtp2",
             Self::M2pa => "m2pa",
             Self::M3ua => "m3ua",
+            Self::Mtp3 => "mtp3",
         }
     }
 
@@ -97,7 +100,7 @@ impl<W: Write> Writer<W> {
         use InterfaceDescriptionOption::*;
         let linktype = match protocol {
             Protocol::Mtp2 => DataLink::MTP2_WITH_PHDR,
-            Protocol::M2pa | Protocol::M3ua => DataLink::WIRESHARK_UPPER_PDU,
+            Protocol::M2pa | Protocol::M3ua | Protocol::Mtp3 => DataLink::WIRESHARK_UPPER_PDU,
         };
         let mut options = vec![IfName(name.into()), IfTsResol(NANOSECONDS)];
         let advice = |preference| format!("Variant {variant}: read with -o \"{preference}\"");

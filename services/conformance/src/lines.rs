@@ -1,7 +1,7 @@
 //! The real world of a bench that makes its own signal units: data links that it has taken over
 //! from the link service, and orders.
 
-mod wire;
+pub(crate) mod wire;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -19,7 +19,7 @@ use tonic::Status;
 use crate::orders::Orders;
 
 /// For the data links to come up at the start of a run.
-const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
+pub(crate) const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
 /// For the clocks to be compared a few times, and the equipment's first units to come.
 const SETTLING: Duration = Duration::from_millis(100);
 

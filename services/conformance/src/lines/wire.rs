@@ -10,7 +10,7 @@ pub(super) fn rate(bits_a_second: u32) -> Option<Rate> {
     [Rate::Kbit64, Rate::Kbit56].into_iter().find(|rate| rate.bits() * 8000 == bits_a_second)
 }
 
-pub(super) fn script(Script { once, held }: Script) -> api::Script {
+pub(crate) fn script(Script { once, held }: Script) -> api::Script {
     let run = |(signal, count)| api::script::Run { signal: Some(to_api(signal)), count };
     api::Script {
         once: once.into_iter().map(run).collect(),
