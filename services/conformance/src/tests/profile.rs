@@ -47,6 +47,24 @@ fn a_wrong_profile_is_refused_with_its_place_and_cause() {
 }
 
 #[test]
+fn a_wrong_tup_profile_is_refused() {
+    for (keys, expected) in [
+        ("", "circuits"),
+        ("circuits = [1, 3]", "q783.circuits: expected the first and the last of 4 or more"),
+        ("circuits = [1, 4096]", "q783.circuits[1]: "),
+        ("circuits = [1, 4], unallocated = 4", "q783.unallocated: 4 is one of the circuits"),
+        ("circuits = [1, 4], pc = 2", "q783.pc: this is the bench's own"),
+        ("circuits = [1, 4], numbers.b = '12'", "expected 3 to 15 digits"),
+        ("circuits = [1, 4], numbers.adi = '123'", "q783.numbers.adi: unknown key"),
+    ] {
+        let error = read(&format!("q783 = {{ {keys} }}\n{BENCH}")).err().unwrap();
+        assert!(error.contains(expected), "{error}");
+    }
+    let ansi = BENCH.replace("pc = 2", "pc = 2\nvariant = 'ansi'");
+    assert!(read(&format!("{ansi}[q783]")).err().unwrap().contains("needs variant"));
+}
+
+#[test]
 fn a_profile_serves_its_own_suites_and_one_run_at_a_time() {
     let refusal = |profile: &Profile| profile.book("q781").err().map(|status| status.code());
     assert_eq!(refusal(&read(BENCH).unwrap()), Some(Code::InvalidArgument));
