@@ -16,6 +16,7 @@ packages! {
     adapter: "ss7lab.adapter.v1",
     conformance: "ss7lab.conformance.v1",
     link: "ss7lab.link.v1",
+    measure: "ss7lab.measure.v1",
     network: "ss7lab.network.v1",
     omap: "ss7lab.omap.v1",
     results: "ss7lab.results.v1",

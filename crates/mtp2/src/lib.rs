@@ -7,6 +7,7 @@
 mod buffer;
 mod config;
 mod link;
+mod measuring;
 mod monitor;
 mod reception;
 mod report;
@@ -17,5 +18,6 @@ mod unit;
 
 pub use config::{Config, Correction, Timer, TimerSet};
 pub use link::{Link, Order, State};
+pub use measuring::{FRAMING, Gauge};
 pub use report::{Counters, Event, Reason, RetrievalError, SendError};
 pub use unit::{Body, Sequence, Status, Unit, UnitError};

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use ss7lab_measure::Row;
+
 use crate::agenda::Due;
 use crate::diversion::Wait;
 use crate::management::Handled;
@@ -36,7 +38,8 @@ impl Level3 {
         let adjacent = self.links[to].adjacent;
         let route = self.table.get(adjacent).and_then(|it| it.routes.via(self.links[from].linkset));
         let can_follow = route.is_some_and(|route| route.rank(adjacent, &self.linksets).is_some());
-        let is_declared = may_declare && can_follow && self.links[to].is_mtp;
+        let is_managed = self.links[to].is_mtp && !self.config.options.answers_only;
+        let is_declared = may_declare && can_follow && is_managed;
         let code = if is_declared { self.free_changeback_code(to) } else { None };
 
         let id = self.changebacks.next_id;
@@ -124,6 +127,7 @@ impl Level3 {
         self.agenda.stop(Due::Changeback { id });
         if let Some(Changeback { to, from, .. }) = self.changebacks.running.remove(&id) {
             let detail = format!("from {}; {how}", self.links[from].name);
+            self.indicate_link(Row::Changeback, to).detail.clone_from(&detail);
             self.event(EventKind::Changeback, to, detail).alarm_if(alarm).report(sink);
         }
         self.release(Wait::Changeback { id }, sink);

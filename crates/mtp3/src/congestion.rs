@@ -26,6 +26,7 @@ impl Level3 {
         }
         let linkset = changed.linkset;
         self.linksets[linkset].refresh(&self.links);
+        self.measure_congestion(link);
         match level {
             0 => self.event(EventKind::CongestionCeased, link, ""),
             _ => self.event(EventKind::Congestion, link, format!("level {level}")),
@@ -53,6 +54,7 @@ impl Level3 {
         // 2.3.5.2. The discard threshold of each level is the onset of the next.
         let is_discarded = has_priorities && header.priority + 1 < level;
         if is_discarded {
+            self.measure_congestion_discard(link);
             self.discard(Discard::Congestion, message, sink);
         }
         !is_discarded

@@ -19,6 +19,9 @@ impl Level3 {
         message: Message<'_>,
         sink: &mut dyn Sink,
     ) {
+        if self.config.options.answers_only {
+            return self.answer_simply(link, message, sink);
+        }
         let header = message.header;
         let (cause, what) = match Management::decode(self.config.dialect(), message) {
             Ok(decoded) => match self.dispatch(link, header, decoded.clone(), sink) {
@@ -122,7 +125,8 @@ impl Level3 {
             (Tfp | Tfr | Tfa, Fields::Destinations(pcs), Some(linkset)) => {
                 pcs.iter().for_each(|&pc| self.tell(linkset, pc, sink));
             }
-            (Tra | Cba, _, Some(linkset)) => self.send_to_adjacent(linkset, message, sink),
+            (Tra, _, Some(linkset)) => self.allow_traffic(linkset, sink),
+            (Cba, _, Some(linkset)) => self.send_to_adjacent(linkset, message, sink),
             (Tfc | Upu, ..) => self.send_routed(to, message, sink),
             _ => {}
         }
@@ -140,11 +144,15 @@ impl Level3 {
         sink: &mut dyn Sink,
     ) {
         let (header, data) = (self.header_for(to, message), &message.encode(self.config.dialect()));
+        self.count_management(link, Message { header, data });
         self.put(link, Message { header, data }, sink);
     }
 
     /// Like a user's message.
     pub(crate) fn send_routed(&mut self, to: PointCode, message: &Management, sink: &mut dyn Sink) {
+        if self.config.options.answers_only {
+            return;
+        }
         let (header, data) = (self.header_for(to, message), &message.encode(self.config.dialect()));
         self.route(Origin::Level3, Message { header, data }, sink);
     }
@@ -163,6 +171,9 @@ impl Level3 {
 
     /// A link of the set if there is one, and otherwise of the best other route (2.3.4.2).
     pub(crate) fn path_to_adjacent(&self, linkset: usize, avoid: Option<usize>) -> Option<usize> {
+        if self.config.options.answers_only {
+            return None;
+        }
         let link_of = |linkset: usize| {
             let mut links = self.linksets[linkset].available.iter().copied();
             links.find(|&link| Some(link) != avoid && !self.links[link].stopping)

@@ -82,10 +82,27 @@ impl Level3 {
     pub(crate) fn announce(&mut self, changes: &[(PointCode, Offer)], sink: &mut dyn Sink) {
         self.announce_to_servers(changes, sink);
         for (pc, before) in changes {
+            self.measure_offer(*pc, before);
             // Two STPs that prefer each other would trade TFP and TFA as fast as their links allow.
             let is_flapping =
                 before.status != Prohibited && self.agenda.is_running(Due::NextTfp(*pc));
+            // Q.782 9.5.2: the route that is taken gets its TFP even after the broadcast one.
+            if let Some(found) = self.table.get(*pc).filter(|_| before.status == Prohibited) {
+                for &linkset in found.routes.offer.via.iter().filter(|it| !before.via.contains(it))
+                {
+                    self.linksets[linkset].told.remove(pc);
+                }
+            }
             self.tell_neighbours(*pc, is_flapping, sink);
+        }
+    }
+
+    fn measure_offer(&mut self, pc: PointCode, before: &Offer) {
+        let Some(offer) = self.table.get(pc).map(|it| it.routes.offer.clone()) else { return };
+        match (before.status == Prohibited, offer.status == Prohibited) {
+            (false, true) => self.measure_broadcast(true, &before.via),
+            (true, false) => self.measure_broadcast(false, &offer.via),
+            _ => {}
         }
     }
 

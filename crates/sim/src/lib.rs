@@ -7,6 +7,8 @@
 mod faults;
 mod ledger;
 mod level2;
+#[cfg(test)]
+mod measured;
 mod network;
 mod plan;
 mod simulation;

@@ -64,8 +64,10 @@ struct Outbox {
 
 impl Outbox {
     fn close(&mut self) {
-        let (link, batch) = std::mem::take(&mut self.open);
-        self.requests.extend(batch.units().map(|unit| (link, Request::Send(unit.into()))));
+        if !self.open.1.is_empty() {
+            let (link, batch) = std::mem::take(&mut self.open);
+            self.requests.extend(batch.units().map(|unit| (link, Request::Send(unit.into()))));
+        }
     }
 }
 
@@ -139,6 +141,11 @@ impl Stack {
         &self.level3
     }
 
+    /// Starts or pauses Table 6 of Q.791.
+    pub fn count_flows(&mut self, counts: bool) {
+        self.level3.count_flows(counts);
+    }
+
     pub fn counters(&self, link: usize) -> &Counters {
         self.terminals[link].level2.counters()
     }
@@ -163,14 +170,16 @@ impl Stack {
 
     pub fn deadline(&self) -> Option<Time> {
         let between = [self.down.front().map(|it| it.0), self.up.front().map(|it| it.0)];
-        let links = self.terminals.iter().map(|terminal| terminal.level2.deadline());
+        let links = self.terminals.iter().map(|terminal| terminal.deadline);
         links.chain(between).chain([self.level3.deadline()]).flatten().min()
     }
 
     pub fn handle_deadline(&mut self, now: Time) {
         for link in 0..self.terminals.len() {
-            self.terminals[link].level2.handle_deadline(now);
-            self.collect(now, link);
+            if self.terminals[link].deadline.is_some_and(|due| due <= now) {
+                self.terminals[link].level2.handle_deadline(now);
+                self.collect(now, link);
+            }
         }
         self.level3.handle_deadline(now, &mut self.outbox);
         self.exchange(now);
@@ -213,6 +222,7 @@ impl Stack {
 
     fn tell_level3(&mut self, now: Time, link: usize, report: Report) {
         let Self { level3, outbox, .. } = self;
+        level3.set_time(now);
         match report {
             Report::Received(message) => level3.receive(now, link, &message, outbox),
             Report::State(state) => level3.set_link_state(now, link, state, outbox),
@@ -292,7 +302,6 @@ impl Stack {
 
     /// An MTP2 link that repeats its fill always has one.
     pub fn next_frame(&mut self, now: Time, link: usize) -> Option<Frame> {
-        let terminal = &mut self.terminals[link];
-        terminal.has_line.then(|| terminal.level2.next_frame(now))?
+        self.terminals[link].next_frame(now)
     }
 }

@@ -15,7 +15,7 @@ pub(crate) struct Api {
 }
 
 impl Api {
-    fn point(&self, name: &str) -> Result<&Arc<HostedPoint>, Status> {
+    pub(crate) fn point(&self, name: &str) -> Result<&Arc<HostedPoint>, Status> {
         if self.context.is_stopping() {
             return Err(crate::stopping());
         }

@@ -7,7 +7,7 @@ mod upward;
 use std::future::poll_fn;
 use std::task::{Context, Poll};
 
-use ss7lab_mtp2::{Order, SendError};
+use ss7lab_mtp2::{Gauge, Order, SendError};
 use ss7lab_proto::link::v1::level2_order::Kind;
 use ss7lab_proto::link::v1::returned::Cause;
 use ss7lab_proto::link::v1::{Faults, LinkCounters, LinkState, LinkStatus, Retrieved};
@@ -16,6 +16,7 @@ use ss7lab_types::{Batch, Time, Units};
 
 pub(crate) use self::upward::{Event, Upward};
 use self::upward::{Item, Parcels};
+use crate::meter::LinkMeter;
 use crate::port::{Holds, Input, Port, STOPPED_BY_OPERATOR, relief};
 
 /// The port has just this link.
@@ -56,6 +57,9 @@ pub(crate) trait Level2 {
     /// Totals. The driver adds `failures`, and to `discarded` what it returns or abandons.
     fn counters(&self) -> LinkCounters;
 
+    /// `busy` is whether the far end is being told of congestion here.
+    fn gauge(&self, busy: bool) -> Gauge;
+
     /// Connects, reads, runs the timers that are due and writes, each a bounded amount. True if
     /// anything happened; otherwise it has arranged to be woken, but for its deadline.
     fn poll(&mut self, cx: &mut Context<'_>, now: Time, up: &mut Upward) -> bool;
@@ -77,6 +81,7 @@ enum Phase {
 pub(crate) struct Driver<L> {
     level2: L,
     port: Port,
+    meter: LinkMeter,
     up: Upward,
     phase: Phase,
     holds: Holds,
@@ -92,10 +97,11 @@ pub(crate) struct Driver<L> {
 }
 
 impl<L: Level2> Driver<L> {
-    pub(crate) fn new(level2: L, port: Port) -> Self {
+    pub(crate) fn new(level2: L, port: Port, meter: LinkMeter) -> Self {
         let mut driver = Self {
             level2,
             port,
+            meter,
             up: Upward::default(),
             phase: Phase::Down,
             holds: Holds::default(),
@@ -138,6 +144,8 @@ impl<L: Level2> Driver<L> {
         progress |= self.settle(now, blocked);
         self.follow_load();
         self.count();
+        let [.., congested] = self.told;
+        self.meter.follow(now, self.level2.gauge(congested && self.is_in_service()));
         self.port.flush();
         let outdated =
             self.level2.deadline() != deadline || self.port.blockage().is_some() != blocked;

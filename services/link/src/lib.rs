@@ -13,6 +13,7 @@ mod journal;
 mod level2;
 mod m2pa;
 mod m3ua;
+mod meter;
 mod mtp2;
 mod point;
 mod port;
@@ -26,6 +27,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ss7lab_lab::{Link, Linkset, M3ua, Point, Protocol};
 use ss7lab_proto::link::v1::link_service_server::LinkServiceServer;
+use ss7lab_proto::link::v1::meter_service_server::MeterServiceServer;
 use ss7lab_runtime::Context;
 use tonic::Status;
 use tonic::service::Routes;
@@ -34,6 +36,7 @@ use crate::api::Api;
 use crate::connection::Listeners;
 use crate::journal::Journal;
 use crate::m2pa::M2pa;
+use crate::meter::LinkMeter;
 use crate::mtp2::{Carrier, Line, Mtp2};
 use crate::point::HostedPoint;
 
@@ -72,7 +75,9 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
         }
         ss7lab_transport::linger().await;
     });
-    Ok(Routes::new(LinkServiceServer::new(Api { context, points })))
+    let api = Arc::new(Api { context, points });
+    let meters = MeterServiceServer::from_arc(api.clone());
+    Ok(Routes::new(LinkServiceServer::from_arc(api)).add_service(meters))
 }
 
 /// Makes the drivers of one point, in the order of its links.
@@ -88,14 +93,17 @@ impl Builder<'_> {
         let carrier = Carrier::open(self.listeners, (self.point, link), config).await?;
         let (mtp2, door) = Mtp2::new(&config.level2, Line::new(carrier, config, port.tap(0)));
         self.hosted.add_door(door);
-        Ok(Box::pin(level2::Driver::new(mtp2, port).run()))
+        let meter = LinkMeter::new(&self.hosted.meter, &link.name);
+        Ok(Box::pin(level2::Driver::new(mtp2, port, meter).run()))
     }
 
     async fn m2pa(&mut self, link: &Link, config: &ss7lab_lab::M2pa) -> Result<Task, Status> {
         let port = self.hosted.add(std::slice::from_ref(link));
         let connection = self.listeners.connection(self.point, link, port.tap(0)).await?;
-        let journal = Journal::new(format!("link {} of point {}", link.name, self.point.name));
-        Ok(Box::pin(level2::Driver::new(M2pa::new(&config.level2, connection, journal), port).run()))
+        let journal = Journal::new(format!("link {} of {}", link.name, self.point.name));
+        let m2pa = M2pa::new(&config.level2, connection, journal);
+        let meter = LinkMeter::new(&self.hosted.meter, &link.name);
+        Ok(Box::pin(level2::Driver::new(m2pa, port, meter).run()))
     }
 
     async fn m3ua(&mut self, set: &Linkset, first: &M3ua, spare: u32) -> Result<Task, Status> {

@@ -151,6 +151,10 @@ impl Level2 for M2pa {
         self.connection.set_faults(faults);
     }
 
+    fn gauge(&self, busy: bool) -> ss7lab_mtp2::Gauge {
+        ss7lab_mtp2::Gauge::of(self.machine.link.counters(), 0, busy)
+    }
+
     fn counters(&self) -> LinkCounters {
         let counters = self.machine.link.counters();
         LinkCounters {

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use ss7lab_hdlc::Received;
 use ss7lab_lab::DataLink;
-use ss7lab_mtp2::{self as protocol, Config, Link, Order, Reason, SendError, State};
+use ss7lab_mtp2::{self as protocol, Config, Gauge, Link, Order, Reason, SendError, State};
 use ss7lab_proto::link::v1::{Faults, LinkCounters};
 use ss7lab_types::Time;
 use tokio::sync::mpsc;
@@ -106,6 +106,10 @@ impl Level2 for Mtp2 {
 
     fn set_faults(&mut self, faults: &Faults) {
         self.line.impairments.set(faults);
+    }
+
+    fn gauge(&self, busy: bool) -> Gauge {
+        Gauge::of(self.link.counters(), protocol::FRAMING, busy)
     }
 
     fn counters(&self) -> LinkCounters {

@@ -13,6 +13,7 @@ use tokio::sync::{Semaphore, mpsc};
 use tonic::{Status, Streaming};
 
 use crate::hosted::HostedLink;
+use crate::meter::PointMeter;
 use crate::mtp2::Door;
 use crate::port::{Command, Port, Record};
 use crate::tap::Capture;
@@ -23,6 +24,7 @@ const NAMES_SHOWN: usize = 20;
 
 pub(crate) struct HostedPoint {
     pub(crate) name: String,
+    pub(crate) meter: Arc<PointMeter>,
     variant: Variant,
     /// In the order of the lab file.
     links: Vec<HostedLink>,
@@ -34,7 +36,8 @@ pub(crate) struct HostedPoint {
 impl HostedPoint {
     pub(crate) fn new(point: &Point) -> Self {
         let (name, level3) = (point.name.clone(), Arc::new(Semaphore::new(1)));
-        Self { name, variant: point.variant, links: Vec::new(), drivers: Vec::new(), level3 }
+        let (meter, variant) = (Arc::default(), point.variant);
+        Self { name, meter, variant, links: Vec::new(), drivers: Vec::new(), level3 }
     }
 
     /// Adds the point's next links, and returns the port of the driver that they share.

@@ -15,7 +15,7 @@ pub(crate) struct Api {
 }
 
 impl Api {
-    fn point(&self, name: &str) -> Result<&Handle<Point>, Status> {
+    pub(crate) fn point(&self, name: &str) -> Result<&Handle<Point>, Status> {
         let point = self.points.iter().find(|(known, _)| known == name);
         point.map(|(_, point)| point).ok_or_else(|| self.context.unknown_point(name))
     }

@@ -2,11 +2,15 @@
 
 mod api;
 mod indications;
+mod meter;
 mod point;
 mod requests;
 mod status;
 mod users;
 
+use std::sync::Arc;
+
+use ss7lab_proto::tcap::v1::meter_service_server::MeterServiceServer;
 use ss7lab_proto::tcap::v1::tcap_service_server::TcapServiceServer;
 use ss7lab_runtime::Context;
 use tonic::Status;
@@ -15,5 +19,7 @@ use tonic::service::Routes;
 pub async fn start(context: Context) -> Result<Routes, Status> {
     let points = context.points().map(|point| (point.name.clone(), point::start(&context, point)));
     let points = points.collect();
-    Ok(Routes::new(TcapServiceServer::new(api::Api { context, points })))
+    let api = Arc::new(api::Api { context, points });
+    let meters = MeterServiceServer::from_arc(api.clone());
+    Ok(Routes::new(TcapServiceServer::from_arc(api)).add_service(meters))
 }

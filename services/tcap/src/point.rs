@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use ss7lab_lab as lab;
+use ss7lab_proto::measure::v1::ReadTotalsResponse;
 use ss7lab_proto::network::v1::bind_response::Indication as Mtp;
 use ss7lab_proto::network::v1::status::Cause;
 use ss7lab_proto::tcap::v1::coordination::Step;
@@ -11,9 +12,9 @@ use ss7lab_proto::tcap::v1::{
     self as api, BindRequest, BindResponse, TranslateResponse, indication, request,
 };
 use ss7lab_runtime::{
-    Alarm, Callers, Context, Handle, Inbox, Responses, UpstreamEvent, UserPart, now,
+    Alarm, Callers, Context, Feed, Handle, Inbox, Responses, UpstreamEvent, UserPart, now,
 };
-use ss7lab_sccp::{Event, MtpEvent, SERVICE_INDICATOR, Translation};
+use ss7lab_sccp::{Event, Gauge, MtpEvent, SERVICE_INDICATOR, Translation};
 use ss7lab_tcap::{DialogueId, Indication, Node, Settings, Sink};
 use ss7lab_types::{PointCode, Time, Variant};
 use tonic::{Status, Streaming};
@@ -35,6 +36,8 @@ pub(crate) struct Point {
     /// Why there is no network service, if there is none.
     unbound: Option<String>,
     missed: u64,
+    gauge: Gauge,
+    pub(crate) feed: Feed,
 }
 
 struct Outputs {
@@ -85,6 +88,8 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
         },
         unbound: Some("it has not been reached yet".into()),
         missed: 0,
+        gauge: Gauge::default(),
+        feed: Feed::default(),
     };
     let (handle, inbox) = Handle::new();
     context.spawn_graceful(point.run(context.clone(), inbox));
@@ -96,6 +101,7 @@ impl Point {
         let (mut alarm, mut stopping) = (Alarm::default(), std::pin::pin!(context.stopping()));
         loop {
             let has_room = !self.outputs.mtp.is_full();
+            let deadline = self.node.deadline().into_iter().chain(self.gauge.deadline()).min();
             tokio::select! {
                 event = self.outputs.mtp.next() => match event {
                     UpstreamEvent::Reply(response) => self.handle_mtp(now(), response.indication),
@@ -107,7 +113,7 @@ impl Point {
                     None => self.unbind(ssn, None),
                 },
                 question = inbox.next() => question(&mut self),
-                () = alarm.until(self.node.deadline()) => {
+                () = alarm.until(deadline) => {
                     self.node.handle_deadline(now(), &mut self.outputs);
                 }
                 () = &mut stopping => return self.stop().await,
@@ -121,6 +127,8 @@ impl Point {
             self.unbind(stalled, Some(Status::resource_exhausted("the caller stopped reading")));
         }
         self.outputs.mtp.flush();
+        self.gauge.follow(now(), self.node.sccp().counts());
+        self.feed.publish(&mut self.gauge.meter);
     }
 
     async fn stop(mut self) {
@@ -145,6 +153,7 @@ impl Point {
             Some(Mtp::Status(status)) => tell(status.pc, MtpEvent::UserUnavailable),
             Some(Mtp::Bound(bound)) => {
                 self.unbound = None;
+                self.gauge.set_failure(now, None);
                 let available = bound.destinations.iter().filter(|to| to.available);
                 available.for_each(|destination| tell(destination.pc, MtpEvent::Resume));
             }
@@ -161,6 +170,7 @@ impl Point {
 
     /// To a user part, a lost network service is MTP-PAUSE.
     fn lose_network(&mut self, now: Time, reason: String) {
+        self.gauge.set_failure(now, Some(&reason));
         self.unbound = Some(reason);
         for state in self.node.sccp().states() {
             if let Event::Point { pc, .. } = state {
@@ -253,6 +263,10 @@ impl Point {
                 ..Default::default()
             },
         })
+    }
+
+    pub(crate) fn reading(&self) -> ReadTotalsResponse {
+        self.feed.reading(self.gauge.totals(now(), self.node.sccp().counts()))
     }
 
     pub(crate) fn status(&self, name: String) -> api::Point {

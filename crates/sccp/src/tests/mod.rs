@@ -1,5 +1,6 @@
 mod codec;
 mod management;
+mod measuring;
 mod routing;
 mod segments;
 
