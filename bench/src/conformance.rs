@@ -9,7 +9,7 @@ use crate::report::Measurement;
 use crate::servers::Servers;
 
 /// Each suite, with the number of its cases.
-pub(crate) const SUITES: [(&str, u64); 2] = [("q781", 96), ("q782", 121)];
+pub(crate) const SUITES: [(&str, u64); 3] = [("q781", 96), ("q782", 121), ("q783", 79)];
 
 pub(crate) fn measure(
     servers: &mut Servers,

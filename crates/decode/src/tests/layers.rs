@@ -175,3 +175,17 @@ fn a_wrong_variant_is_noticed_and_a_right_one_is_not() {
         }
     }
 }
+
+#[test]
+fn tup_has_its_circuit_in_the_sls_and_the_octet_after_it() {
+    let data = |tup| hex(&format!("00000001 00000002 0402000c ab{tup}"));
+    let messages = ["110a2652 21430f", "180205", "22"];
+    let messages = messages.map(|tup| (3, adaptation(1, 1, &[(0x210, &data(tup))])));
+    let read = read(&signalling(&messages));
+    assert_eq!(read.column("/tup/type"), json!(["IAM", "MGB", null]));
+    assert_eq!(read.column("/tup/cic"), json!([0xabc, 0xabc, null]));
+    let [iam, mgb, unknown] = &read.messages()[..] else { panic!() };
+    assert_eq!([&iam["tup"]["digits"], &iam["tup"]["continuity"]], [&json!("1234f"), &json!(2)]);
+    assert_eq!(mgb["tup"]["marked"], json!([0xabc, 0xabe]));
+    assert!(unknown["error"].to_string().contains("unknown heading 0x22"), "{unknown}");
+}
