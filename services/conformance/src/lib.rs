@@ -9,8 +9,10 @@ mod api;
 mod conduct;
 mod evidence;
 mod lines;
+mod links;
 mod orders;
 mod profile;
+mod relation;
 mod runs;
 mod suites;
 #[cfg(test)]

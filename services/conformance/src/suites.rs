@@ -1,6 +1,8 @@
 //! The suites. To add one, implement [`Particulars`] in a file of its own and list it in [`ALL`].
 
 mod q781;
+mod q782;
+mod q783;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -19,7 +21,8 @@ use crate::orders::Orders;
 use crate::profile::{self, Common};
 use crate::runs::Board;
 
-pub(crate) static ALL: &[Suite] = &[Suite::of::<q781::Q781>()];
+pub(crate) static ALL: &[Suite] =
+    &[Suite::of::<q781::Q781>(), Suite::of::<q782::Q782>(), Suite::of::<q783::Q783>()];
 
 type OrderOf<P> = <<P as Particulars>::Bench as Bench>::Order;
 
