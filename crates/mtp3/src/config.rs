@@ -3,7 +3,7 @@ use std::time::Duration;
 use enum_map::EnumMap;
 use ss7lab_types::{PointCode, Variant};
 
-use crate::{Dialect, Timer};
+use crate::{Dialect, Heading, Timer};
 
 #[derive(Debug, Clone)]
 pub struct Config {
@@ -25,6 +25,10 @@ impl Config {
     pub fn dialect(&self) -> Dialect {
         Dialect { variant: self.variant, titan: self.options.titan }
     }
+
+    pub(crate) fn has_restart(&self) -> bool {
+        self.dialect().has(Heading::Tra) && !self.options.answers_only
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,6 +41,8 @@ pub struct Options {
     pub short_sls: bool,
     /// See [`Dialect::titan`].
     pub titan: bool,
+    /// No network management, but for the simple answers of the TITAN test port. Not for an STP.
+    pub answers_only: bool,
     /// The most octets in all the changeover, changeback and rerouting buffers together.
     pub buffer: usize,
 }
@@ -52,6 +58,7 @@ impl Options {
             transfer_restricted: variant == Variant::Ansi,
             short_sls: false,
             titan: false,
+            answers_only: false,
             buffer: 16 << 20,
         }
     }

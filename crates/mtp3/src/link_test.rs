@@ -26,6 +26,11 @@ impl Level3 {
     /// The link has come into service, or out of a processor outage.
     pub(crate) fn resume_testing(&mut self, link: usize, sink: &mut dyn Sink) {
         match self.links[link].test.passed {
+            // The test port sends one test, and waits for no answer.
+            _ if self.config.options.answers_only => {
+                self.links[link].test.passed = true;
+                self.send_on(link, self.links[link].adjacent, &self.test_message(link), sink);
+            }
             true => self.start_timer(Due::NextTest(link), Timer::TestT2),
             false => self.begin_test(link, sink),
         }

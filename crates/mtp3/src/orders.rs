@@ -28,6 +28,8 @@ pub enum Refusal {
     NotManaged,
     #[error("this variant has no inhibiting")]
     NoInhibiting,
+    #[error("this point only answers: it has mtp3.management = \"answers\"")]
+    AnswersOnly,
     #[error("inhibiting it would make {0} unavailable")]
     WouldIsolate(PointCode),
     #[error("{0} cannot be reached to ask it")]
@@ -62,6 +64,7 @@ impl Level3 {
                 self.stop_link(link, None, sink);
                 Ok(Progress::Done)
             }
+            _ if self.config.options.answers_only => Err(Refusal::AnswersOnly),
             Order::Inhibit | Order::Uninhibit if !self.config.dialect().has(Heading::Lin) => {
                 Err(Refusal::NoInhibiting)
             }

@@ -62,9 +62,7 @@ impl Level3 {
         self.agenda.stop(Due::NextRestartAnswer { linkset });
         let is_joining = self.restart == Some(OwnRestart::AwaitingLinks);
         let neighbour = &mut self.linksets[linkset].neighbour;
-        if !self.config.dialect().has(Heading::Tra)
-            || (neighbour.standing == Standing::Running && !is_joining)
-        {
+        if !self.config.has_restart() || (neighbour.standing == Standing::Running && !is_joining) {
             (neighbour.standing, neighbour.permission) = (Standing::Running, Permission::Settled);
             return false;
         }
@@ -122,7 +120,7 @@ impl Level3 {
             }
         } else if is_reached && !was_reached {
             // Q.782 10.3 and 10.4: a point waits for it, and an STP does not.
-            let must_wait = !self.config.stp && self.config.dialect().has(Heading::Tra);
+            let must_wait = !self.config.stp && self.config.has_restart();
             self.expect_permission(linkset, must_wait, sink);
         }
         is_reached && !was_reached
@@ -206,9 +204,14 @@ impl Level3 {
         self.restart.is_some()
     }
 
-    pub(crate) fn allow_traffic(&mut self, linkset: usize, sink: &mut dyn Sink) {
-        if self.config.dialect().has(Heading::Tra) {
-            self.send_to_adjacent(linkset, &Management::new(Heading::Tra, 0, Fields::None), sink);
+    /// TRA has the code of the link that it takes, because libss7 drops one with any other.
+    pub(crate) fn allow_traffic(&self, linkset: usize, sink: &mut dyn Sink) {
+        if self.config.dialect().has(Heading::Tra)
+            && let Some(link) = self.path_to_adjacent(linkset, None)
+        {
+            let slc = if self.links[link].linkset == linkset { self.links[link].slc } else { 0 };
+            let permission = Management::new(Heading::Tra, slc, Fields::None);
+            self.send_on(link, self.linksets[linkset].adjacent, &permission, sink);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use ss7lab_types::{Batch, Message, PointCode, PointCodeRange, ServiceIndicator, UserUnavailable};
 
-use crate::Event;
+use crate::{Event, Taking};
 
 /// Takes level 3's output.
 pub trait Sink {
@@ -15,6 +15,14 @@ pub trait Sink {
     fn deliver(&mut self, message: Message<'_>) -> bool;
     fn indicate(&mut self, indication: Indication<'_>);
     fn report(&mut self, event: Event);
+    /// A message from a link, whatever its DPC, while there are test ports.
+    fn offer(&mut self, _link: usize, _message: Message<'_>) -> Taking {
+        Taking::Declined
+    }
+    /// A message that never left this point, while there are test ports. True if it was a port's.
+    fn give_back(&mut self, _message: Message<'_>) -> bool {
+        false
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -12,7 +12,11 @@ const METHODS: [(&str, CongestionMethod); 2] = [
     ("priorities", CongestionMethod::Priorities),
 ];
 
-pub(super) fn read(table: &mut Table<'_>, variant: Variant) -> Result<Options, Error> {
+pub(super) fn read(
+    table: &mut Table<'_>,
+    variant: Variant,
+    is_stp: bool,
+) -> Result<Options, Error> {
     let default = Options::new(variant);
     let mut timers = default.timers;
     table.optional("timers", |written| {
@@ -28,7 +32,10 @@ pub(super) fn read(table: &mut Table<'_>, variant: Variant) -> Result<Options, E
     let is_ansi = (variant == Variant::Ansi, "variant = \"ansi\"");
     let is_short = |value: &Value<'_>| value.choice(&[("5", true), ("8", false)]);
     let is_titan = |value: &Value<'_>| value.choice(&[("standard", false), ("titan", true)]);
+    let only_answers = |value: &Value<'_>| value.choice(&[("full", false), ("answers", true)]);
+    let is_end_point = (!is_stp, "a point that is not an STP");
     Ok(Options {
+        answers_only: only_if(table, "management", is_end_point, only_answers)?.unwrap_or(false),
         timers,
         congestion: table
             .optional("congestion", |value| value.choice(&METHODS))?
