@@ -18,6 +18,8 @@ WHOLE = [pytest.mark.long, pytest.mark.timeout(3600)]
     [
         pytest.param("q781", "1.3 1.22 1.25 1.35 5.2 6.1 8.2 8.3 8.5 8.10", id="q781-quick"),
         pytest.param("q781", "", id="q781-whole", marks=WHOLE),
+        pytest.param("q782", "2.1 2.5.2 4.4 7.2.2 7.2.3 7.17.2", id="q782-quick"),
+        pytest.param("q782", "", id="q782-whole", marks=WHOLE),
     ],
 )
 def test_the_verdicts_are_the_expected_ones(processes, ss7lab, suite, cases):
