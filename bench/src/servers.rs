@@ -1,6 +1,7 @@
 //! The processes under measurement.
 
 use std::fs::{self, File};
+use std::io::{self, PipeReader};
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -50,8 +51,24 @@ impl Servers {
     }
 
     pub(crate) fn start(&mut self, command: &mut Command) -> Result<()> {
-        let log = File::options().append(true).create(true).open(self.folder.path().join("log"))?;
-        let child = command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).spawn();
+        self.spawn(command.stdout(self.log_file()?))
+    }
+
+    /// Gives the standard output, which then stays out of the log.
+    pub(crate) fn start_piped(&mut self, command: &mut Command) -> Result<PipeReader> {
+        let (reader, writer) = io::pipe()?;
+        self.spawn(command.stdout(writer))?;
+        // The reader sees the end only once this copy of the writer has gone.
+        command.stdout(Stdio::null());
+        Ok(reader)
+    }
+
+    fn log_file(&self) -> io::Result<File> {
+        File::options().append(true).create(true).open(self.folder.path().join("log"))
+    }
+
+    fn spawn(&mut self, command: &mut Command) -> Result<()> {
+        let child = command.stdin(Stdio::null()).stderr(self.log_file()?).spawn();
         let program = command.get_program().display();
         self.children.push(child.map_err(|error| format!("cannot start {program}: {error}"))?);
         Ok(())

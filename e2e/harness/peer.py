@@ -143,7 +143,10 @@ class Peer:
         """As an SG."""
         self.expect(Kind.ASPUP)
         self.send(Message(Kind.ASPUP_ACK))
-        assert self.expect(Kind.ASPAC).number(Tag.ROUTING_CONTEXT) == self._context
+        # An ASP that had to wait for us has asked again every T(ack) (4.3.4.1).
+        active = self.receive([*NEWS, Kind.ASPUP])
+        assert active, "expected ASPAC, but the connection closed"
+        assert (active.kind, active.number(Tag.ROUTING_CONTEXT)) == (Kind.ASPAC, self._context)
         self.send_in_context(Kind.ASPAC_ACK)
         as_active = word(1 << 16 | 3)
         self.send(Message(Kind.NTFY, {Tag.STATUS: as_active}))

@@ -285,6 +285,7 @@ static void listen_for_links(char **words) {
 /* Each power-on is a new process, so nothing of libss7 survives it. After a crash the links are
  * silent for long enough that the bench sees it. */
 static int serve(const char *path, char **words) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* libss7 can loop for ever, and would outlive its test. */
     signal(SIGPIPE, SIG_IGN);
     setvbuf(stdout, NULL, _IOLBF, 0);
     configuration = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);

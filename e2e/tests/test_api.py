@@ -113,6 +113,14 @@ def test_a_wrong_binding_or_transfer_is_refused(gateway, bind):
     assert bind("a").receive().bound.pc == A
 
 
+def test_a_request_that_is_too_large_is_refused_with_the_limit(gateway, bind):
+    user = bind("a")
+    user.receive()
+    user.send(network.BindRequest(transfers=[network.Transfer(dpc=B, data=bytes(4096))] * 1100))
+    code, message = refusal(user.receive)
+    assert (code, str(4 << 20) in message) == (StatusCode.OUT_OF_RANGE, True)
+
+
 class Control:
     """A control function of our own, in omap's place."""
 

@@ -72,6 +72,7 @@ def test_a_killed_process_never_gives_a_pass_or_loses_the_run(
         ss7lab.serve_one(victim)
     run = ss7lab.await_end(run_id)
     assert run["verdict"] != "pass"
+    assert victim == "stp" or (run["verdict"], run["lost"]) == ("inconclusive", 0)
     assert run["reasons"]
     assert run["received"] > 0
     assert run["state"] == ("interrupted" if victim in ("tester", "omap") else "finished")

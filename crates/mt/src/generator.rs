@@ -13,6 +13,7 @@ pub(crate) struct Generator {
     pattern: Pattern,
     pub(crate) pacer: Pacer,
     window: u64,
+    given_up_to: u64,
     /// The last serial number given out. The wire has its low 32 bits.
     pub(crate) generated: u64,
     delays: Delays,
@@ -27,6 +28,7 @@ impl Generator {
             pattern: Pattern::new(settings.pc, now, length),
             pacer: Pacer::new(now, parameters.rate, parameters.duration_seconds),
             window: if parameters.window == 0 { u64::MAX } else { parameters.window.into() },
+            given_up_to: 0,
             generated: 0,
             delays: Delays::default(),
             recent_delays: Delays::default(),
@@ -36,7 +38,12 @@ impl Generator {
 
     /// How many more messages the window allows.
     pub(crate) fn room(&self, highest_returned: u64) -> u64 {
-        self.window.saturating_sub(self.generated - highest_returned)
+        self.window.saturating_sub(self.generated - highest_returned.max(self.given_up_to))
+    }
+
+    /// The messages sent so far no longer count against the window.
+    pub(crate) fn give_up_waiting(&mut self) {
+        self.given_up_to = self.generated;
     }
 
     /// Sends up to `limit` messages that are due, and returns how many.

@@ -1,6 +1,7 @@
 //! Which serial numbers have come, kept as the gaps among them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 
 /// Bounds the memory at about 8 MB.
 const MAX_GAPS: usize = 1 << 18;
@@ -18,22 +19,23 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    /// Serial numbers start at 1.
+    /// True for a first copy. Serial numbers start at 1.
     #[inline]
-    pub(crate) fn enter(&mut self, serial: u64) {
+    pub(crate) fn enter(&mut self, serial: u64) -> bool {
         if serial > self.highest {
             if serial > self.highest + 1 {
                 self.open_gap(self.highest + 1, serial - 1);
             }
             self.highest = serial;
-            self.first_copies += 1;
         } else if self.fill_gap(serial) {
-            self.first_copies += 1;
             self.missequenced += 1;
         } else {
             self.duplicated += 1;
             self.approximate |= serial <= self.forgotten_up_to;
+            return false;
         }
+        self.first_copies += 1;
+        true
     }
 
     fn fill_gap(&mut self, serial: u64) -> bool {
@@ -59,6 +61,39 @@ impl Ledger {
     }
 }
 
+/// Serial numbers that were on their way when our own point failed, and have not come since.
+#[derive(Debug, Default)]
+pub(crate) struct WrittenOff {
+    /// One for each of the latest failures, in order.
+    ranges: VecDeque<Range<u64>>,
+    count: u64,
+}
+
+impl WrittenOff {
+    const MAX_RANGES: usize = 16;
+
+    pub(crate) fn add(&mut self, serials: Range<u64>) {
+        let start = serials.start.max(self.ranges.back().map_or(0, |last| last.end));
+        if start < serials.end {
+            self.count += serials.end - start;
+            if self.ranges.len() == Self::MAX_RANGES {
+                self.ranges.pop_front();
+            }
+            self.ranges.push_back(start..serials.end);
+        }
+    }
+
+    /// For a first copy.
+    #[inline]
+    pub(crate) fn recover(&mut self, serial: u64) {
+        self.count -= u64::from(self.ranges.iter().any(|range| range.contains(&serial)));
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        self.count
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -66,7 +101,7 @@ mod tests {
     #[test]
     fn gaps_are_bounded_and_only_an_arrival_in_a_forgotten_one_is_inexact() {
         let mut ledger = Ledger::default();
-        (1..=MAX_GAPS as u64 + 1).for_each(|half| ledger.enter(2 * half));
+        (1..=MAX_GAPS as u64 + 1).for_each(|half| assert!(ledger.enter(2 * half)));
         ledger.enter(3);
         assert_eq!((ledger.missequenced, ledger.approximate), (1, false));
         assert!(ledger.gaps.len() <= MAX_GAPS);

@@ -5,10 +5,11 @@ use std::time::Duration;
 use ss7lab_types::Time;
 
 use crate::generator::Generator;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, WrittenOff};
 use crate::{Counts, Report};
 
 const FAULTS_A_SECOND: u32 = 100;
+const GREAT_LEAP: u64 = 100;
 
 #[derive(Debug, Default)]
 pub(crate) struct Meter {
@@ -23,7 +24,13 @@ pub(crate) struct Meter {
     pub(crate) congestion_indications: u64,
     pub(crate) started: Option<Time>,
     corrupted: u64,
-    written_off_to: u64,
+    written_off: WrittenOff,
+    service_lost: bool,
+    /// At the turnaround, the gap before the next new serial number is our own point's doing.
+    awaits_first_after_failure: bool,
+    /// The last arrival's serial number, if it was counted as damaged for being so far ahead.
+    leap: Option<u64>,
+    received_by_last_second: u64,
     stopped: Option<Time>,
     held_since: Option<Time>,
     held: Duration,
@@ -43,19 +50,50 @@ impl Meter {
                 (sent, sent.is_some() && generator.verify(now, serial, message))
             }
             (None, Some(serial)) => {
-                let ahead = serial.wrapping_sub(self.ledger.highest as u32) as i32;
-                let nearest = self.ledger.highest.checked_add_signed(ahead.into());
-                let nearest = nearest.filter(|&serial| serial > 0);
+                let nearest = self.serial_at_turnaround(serial);
                 (nearest, nearest.is_some())
             }
             (_, None) => (None, false),
         };
         if let Some(serial) = whole_serial {
-            self.ledger.enter(serial);
+            self.enter(serial);
         }
         self.received += 1;
         self.corrupted += u64::from(!intact);
         intact
+    }
+
+    #[inline]
+    fn enter(&mut self, serial: u64) {
+        if self.awaits_first_after_failure && serial > self.ledger.highest {
+            self.awaits_first_after_failure = false;
+            self.written_off.add(self.ledger.highest + 1..serial);
+        }
+        if self.ledger.enter(serial) {
+            self.written_off.recover(serial);
+        }
+    }
+
+    /// A turnaround does not know what was sent, so it takes a great leap for damage until the
+    /// next message goes on from there.
+    fn serial_at_turnaround(&mut self, serial: u32) -> Option<u64> {
+        let ahead = serial.wrapping_sub(self.ledger.highest as u32) as i32;
+        let nearest = self.ledger.highest.checked_add_signed(ahead.into()).filter(|&it| it > 0)?;
+        let leap = self.leap.take();
+        if nearest <= self.ledger.highest + GREAT_LEAP {
+            return Some(nearest);
+        }
+        match leap.filter(|&leap| (leap + 1..=leap + GREAT_LEAP).contains(&nearest)) {
+            Some(leap) => {
+                self.corrupted -= 1;
+                self.enter(leap);
+                Some(nearest)
+            }
+            None => {
+                self.leap = Some(nearest);
+                None
+            }
+        }
     }
 
     /// Messages that the generator sent and has no account of.
@@ -63,17 +101,30 @@ impl Meter {
         self.generator.as_ref().map_or(0, |generator| self.missing_up_to(generator.generated))
     }
 
-    /// Takes the messages after the highest that came back out of the account.
+    /// Takes the messages that are on their way out of the account, unless they come after all.
     pub(crate) fn write_off(&mut self) {
-        let generated = self.generator.as_ref().map_or(0, |generator| generator.generated);
-        let on_their_way = generated.saturating_sub(self.ledger.highest.max(self.written_off_to));
-        self.unread += on_their_way.min(self.outstanding());
-        self.written_off_to = generated;
+        self.service_lost = true;
+        match &self.generator {
+            Some(generator) => {
+                self.written_off.add(self.ledger.highest + 1..generator.generated + 1)
+            }
+            None => self.awaits_first_after_failure = true,
+        }
+    }
+
+    /// Opens a window that a second without an arrival has shown to be full of lost messages.
+    pub(crate) fn reopen_window(&mut self) {
+        let silent =
+            std::mem::replace(&mut self.received_by_last_second, self.received) == self.received;
+        if let Some(generator) = self.generator.as_mut().filter(|_| silent) {
+            generator.give_up_waiting();
+        }
     }
 
     fn missing_up_to(&self, serial: u64) -> u64 {
         let withdrawn = if self.generator.is_some() { self.undelivered } else { 0 };
-        (serial - self.ledger.first_copies).saturating_sub(withdrawn + self.unread)
+        (serial - self.ledger.first_copies)
+            .saturating_sub(withdrawn + self.unread + self.written_off.count())
     }
 
     pub(crate) fn hold(&mut self, now: Time) {
@@ -123,7 +174,7 @@ impl Meter {
             missequenced: self.ledger.missequenced,
             corrupted: self.corrupted,
             unsent: missed + self.undelivered,
-            unread: self.unread,
+            unread: self.unread + self.written_off.count(),
         };
         Report {
             counts,
@@ -136,6 +187,7 @@ impl Meter {
             congestion_indications: self.congestion_indications,
             unreported_faults: self.unreported_faults,
             discarded: self.discarded,
+            service_lost: self.service_lost,
             approximate: self.ledger.approximate,
         }
     }

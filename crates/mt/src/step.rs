@@ -13,6 +13,8 @@ use crate::{
 };
 
 const SECOND: Duration = Duration::from_secs(1);
+/// How long a result waits when nothing is missing, in case something comes twice.
+const LAST_DUPLICATE: Duration = Duration::from_millis(200);
 
 /// Tt is the generator's pacer. The last two are ours.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, enum_map::Enum)]
@@ -218,10 +220,12 @@ impl<S: Sink> Step<'_, S> {
     }
 
     pub(crate) fn await_stragglers(&mut self) {
-        match self.test.meter.outstanding() {
-            0 => self.tell_result(),
-            _ => self.start(Timer::Stragglers).stay(),
+        let meter = &self.test.meter;
+        if meter.generator.as_ref().is_none_or(|generator| generator.generated == 0) {
+            return self.tell_result();
         }
+        let wait = if meter.outstanding() == 0 { LAST_DUPLICATE } else { SECOND };
+        self.test.timers.start(Timer::Stragglers, self.now + wait);
     }
 
     pub(crate) fn tell_result(&mut self) {
@@ -265,6 +269,7 @@ impl<S: Sink> Step<'_, S> {
         let elapsed = self.now - self.test.meter.started.unwrap_or(self.now);
         let to_next_second = SECOND - Duration::new(0, elapsed.subsec_nanos());
         self.test.timers.start(Timer::Progress, self.now + to_next_second);
+        self.test.meter.reopen_window();
         let report = self.test.meter.report(self.now, false);
         self.tell(Indication::Progress(report));
     }

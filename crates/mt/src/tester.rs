@@ -72,11 +72,11 @@ impl Tester {
         let refusal = match parameters.check(self.settings.variant) {
             Err(error) => error.into(),
             Ok(()) if !self.has_room_for(peer) => Refusal::TooMany,
+            Ok(()) if self.tests.get(&peer).is_some_and(|entry| entry.test.awaits_stragglers()) => {
+                Refusal::Clash
+            }
             Ok(()) => {
-                return self.step(now, peer, sink, |step| {
-                    conclude_previous(step);
-                    step.on_cf_request(owner, parameters);
-                });
+                return self.step(now, peer, sink, |step| step.on_cf_request(owner, parameters));
             }
         };
         sink.tell(peer, Some(owner), Indication::Refusal(refusal));
@@ -157,7 +157,10 @@ impl Tester {
         self.step(now, peer, sink, |step| {
             let Ok((gpc, pdu)) = Pdu::decode(message) else { return step.discard() };
             if matches!(pdu, Pdu::Request { .. }) {
-                conclude_previous(step);
+                // The other point's new test ends the wait for the last one's messages.
+                if step.test.awaits_stragglers() {
+                    step.tell_result();
+                }
                 if !has_room {
                     return step.answer(Label { gpc, sls }, Pdu::Refusal).stay();
                 }
@@ -244,13 +247,6 @@ impl Tester {
     #[cfg(test)]
     pub(crate) fn test(&self, peer: PointCode) -> Option<&Test> {
         self.tests.get(&peer).map(|entry| &entry.test)
-    }
-}
-
-/// A new test with the same point ends the wait for the last one's messages.
-fn conclude_previous(step: &mut Step<'_, impl Sink>) {
-    if step.test.awaits_stragglers() {
-        step.tell_result();
     }
 }
 

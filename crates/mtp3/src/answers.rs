@@ -32,7 +32,7 @@ impl Level3 {
             Some((_, Some(answer))) => {
                 let data = &[&data[..at], &[answer.code()], &data[at + 1..]].concat();
                 let answer = Message { header: header.reversed(), data };
-                self.count_management(link, answer);
+                self.count_own_message(link, answer);
                 self.put(link, answer, sink);
             }
             Some((_, None)) => {}

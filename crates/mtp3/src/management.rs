@@ -144,7 +144,7 @@ impl Level3 {
         sink: &mut dyn Sink,
     ) {
         let (header, data) = (self.header_for(to, message), &message.encode(self.config.dialect()));
-        self.count_management(link, Message { header, data });
+        self.count_own_message(link, Message { header, data });
         self.put(link, Message { header, data }, sink);
     }
 

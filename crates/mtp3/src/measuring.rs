@@ -106,7 +106,7 @@ impl Level3 {
         self.measures.traffic.get_mut().count(link, direction, &message.header, octets);
     }
 
-    pub(crate) fn count_management(&self, link: usize, message: Message<'_>) {
+    pub(crate) fn count_own_message(&self, link: usize, message: Message<'_>) {
         let mut traffic = self.measures.traffic.borrow_mut();
         traffic.count(link, Direction::Sent, &message.header, self.octets(message));
     }

@@ -36,7 +36,7 @@ impl Level3 {
                 self.discard(Discard::TooLong, message, sink);
             }
             Some(link) if self.links.get(link).is_some_and(|it| it.state == LinkState::Up) => {
-                self.count_management(link, message);
+                self.count_own_message(link, message);
                 self.put(link, message, sink);
             }
             Some(_) => self.discard(Discard::LinkDown, message, sink),

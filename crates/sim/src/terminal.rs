@@ -6,7 +6,7 @@ use ss7lab_mtp2::Order;
 use ss7lab_mtp3::{Discard, Level2Order, LinkState};
 use ss7lab_types::{Batch, Time};
 
-use crate::level2::{Event, Level2, Level2Config};
+use crate::level2::{Event, Frame, Level2, Level2Config};
 
 /// What a link tells level 3.
 pub enum Report {
@@ -34,6 +34,10 @@ pub struct Terminal {
     pub(crate) has_line: bool,
     /// Its next failure leaves it unable to tell what it last accepted.
     pub(crate) loses_bsnt: bool,
+    /// As level 2 last gave it.
+    pub(crate) deadline: Option<Time>,
+    /// Level 2 had no frame, and nothing has happened to it since.
+    is_idle: bool,
     capacity: usize,
     phase: Phase,
     local_outage: bool,
@@ -50,6 +54,8 @@ impl Terminal {
             reports: [Report::State(LinkState::failed("it has not been started"))].into(),
             has_line: true,
             loses_bsnt: false,
+            deadline: None,
+            is_idle: false,
             capacity,
             phase: Phase::Down,
             local_outage: false,
@@ -119,6 +125,7 @@ impl Terminal {
 
     /// Turns what level 2 has to say into reports. Call it after every other call.
     pub fn settle(&mut self) {
+        (self.deadline, self.is_idle) = (self.level2.deadline(), false);
         while let Some(event) = self.level2.poll_event() {
             match event {
                 _ if matches!(self.phase, Phase::Down | Phase::Waiting) => {}
@@ -137,6 +144,15 @@ impl Terminal {
             self.congestion = level;
             self.reports.push_back(Report::Congestion(level));
         }
+    }
+
+    pub(crate) fn next_frame(&mut self, now: Time) -> Option<Frame> {
+        if self.is_idle || !self.has_line {
+            return None;
+        }
+        let frame = self.level2.next_frame(now);
+        (self.deadline, self.is_idle) = (self.level2.deadline(), frame.is_none());
+        frame
     }
 
     /// The messages that it has taken from level 3 and is not yet rid of.

@@ -114,8 +114,8 @@ impl Point {
                     UpstreamEvent::Room => {}
                 },
                 (user, request) = self.requests.next(), if has_room => match request {
-                    Some(request) => self.handle_request(now(), user, request),
-                    None => self.unbind(user),
+                    Ok(request) => self.handle_request(now(), user, request),
+                    Err(error) => self.unbind(user, error),
                 },
                 send = port_inbox.next(), if has_room => send(&mut self),
                 question = inbox.next() => question(&mut self),
@@ -124,7 +124,7 @@ impl Point {
             self.outputs.links.flush();
             self.outputs.ports.flush();
             while let Some(gone) = self.outputs.users.flush() {
-                self.unbind(gone);
+                self.unbind(gone, None);
             }
             self.feed.publish(self.level3.meter_mut());
             for event in self.outputs.events.drain(..) {
@@ -200,7 +200,10 @@ impl Point {
         Ok(responses)
     }
 
-    fn unbind(&mut self, user: ServiceIndicator) {
+    fn unbind(&mut self, user: ServiceIndicator, error: Option<Status>) {
+        if let Some(status) = error {
+            self.outputs.users.fail(user, status);
+        }
         self.level3.set_bound(user, false);
         self.outputs.users.unbind(user);
         self.requests.remove(&user);
@@ -212,10 +215,7 @@ impl Point {
             Ok(()) => request.transfers.iter().for_each(|transfer| {
                 self.level3.transfer(now, users::message(user, transfer), &mut self.outputs);
             }),
-            Err(status) => {
-                self.outputs.users.fail(user, status);
-                self.unbind(user);
-            }
+            Err(status) => self.unbind(user, Some(status)),
         }
     }
 

@@ -35,6 +35,12 @@ impl DatabaseUrl {
         let folder = folders.map(|folders| folders.data_dir().to_owned()).unwrap_or_default();
         Self(Location::Sqlite(folder.join("results.db")))
     }
+
+    /// Whether it is a file in a folder that does not exist.
+    pub fn lacks_its_folder(&self) -> bool {
+        let Location::Sqlite(path) = &self.0 else { return false };
+        path.parent().is_some_and(|folder| !folder.as_os_str().is_empty() && !folder.exists())
+    }
 }
 
 impl FromStr for DatabaseUrl {

@@ -4,9 +4,11 @@ use std::hash::Hash;
 use std::pin::Pin;
 
 use tokio_stream::{Stream, StreamExt, StreamMap, iter, once};
-use tonic::Streaming;
+use tonic::{Status, Streaming};
 
-type Requests<T> = Pin<Box<dyn Stream<Item = Option<T>> + Send>>;
+/// A request, or the end of its stream with the error that ended it, if one did.
+type Next<T> = Result<T, Option<Status>>;
+type Requests<T> = Pin<Box<dyn Stream<Item = Next<T>> + Send>>;
 
 /// Reading the streams in the task that acts on them saves a hand-over for each batch.
 pub struct Callers<Key, T>(StreamMap<Key, Requests<T>>);
@@ -20,16 +22,16 @@ impl<Key, T> Default for Callers<Key, T> {
 impl<Key: Clone + Eq + Hash + Unpin, T: Send + 'static> Callers<Key, T> {
     /// `first` is a request that was read already and is still to be acted on.
     pub fn insert(&mut self, key: Key, first: Option<T>, rest: Streaming<T>) {
-        let requests = iter(first.map(Some)).chain(rest.map(Result::ok)).chain(once(None));
-        self.0.insert(key, Box::pin(requests));
+        let rest = rest.map(|request| request.map_err(Some));
+        self.0.insert(key, Box::pin(iter(first.map(Ok)).chain(rest).chain(once(Err(None)))));
     }
 
     pub fn remove(&mut self, key: &Key) {
         self.0.remove(key);
     }
 
-    /// A caller's next request, or `None` when its stream has ended. Safe to cancel.
-    pub async fn next(&mut self) -> (Key, Option<T>) {
+    /// Safe to cancel.
+    pub async fn next(&mut self) -> (Key, Next<T>) {
         match self.0.next().await {
             Some(next) => next,
             None => std::future::pending().await,

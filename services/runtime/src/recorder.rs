@@ -17,7 +17,9 @@ use tonic::{Code, Status, Streaming};
 
 use crate::{Backoff, Context, Outlet, timestamp};
 
+/// Together these keep a request within gRPC's limit, however long it has waited.
 const MAX_EVENTS: u32 = 1000;
+const MAX_DETAIL: usize = 2000;
 /// An hour of samples. Their counts are cumulative, so dropping later ones loses only detail.
 const MAX_WAITING_SAMPLES: usize = 3600;
 /// Octets of cases in one request, which gRPC limits to 4 MiB.
@@ -114,12 +116,13 @@ impl Recorder {
         self.shared.waiting().cases.push(case);
     }
 
-    pub fn add_event(&mut self, kind: &str, detail: String) {
+    pub fn add_event(&mut self, kind: &str, mut detail: String) {
         if self.events == MAX_EVENTS {
             self.unrecorded_events += 1;
             return;
         }
         self.events += 1;
+        detail.truncate(detail.floor_char_boundary(MAX_DETAIL));
         let event =
             Event { number: self.events, time: Some(timestamp()), kind: kind.into(), detail };
         self.shared.waiting().events.push(event);

@@ -109,8 +109,8 @@ impl Point {
                     UpstreamEvent::Room => {}
                 },
                 (ssn, batch) = self.requests.next(), if has_room => match batch {
-                    Some(batch) => self.handle_requests(now(), ssn, &batch),
-                    None => self.unbind(ssn, None),
+                    Ok(batch) => self.handle_requests(now(), ssn, &batch),
+                    Err(error) => self.unbind(ssn, error),
                 },
                 question = inbox.next() => question(&mut self),
                 () = alarm.until(deadline) => {

@@ -129,6 +129,7 @@ fn report(report: mt::Report) -> api::Report {
         congestion_indications: report.congestion_indications,
         unreported_faults: report.unreported_faults,
         discarded: report.discarded,
+        service_lost: report.service_lost,
         approximate: report.approximate,
     }
 }

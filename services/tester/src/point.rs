@@ -107,8 +107,8 @@ impl Point {
                     UpstreamEvent::Room => {}
                 },
                 (controller, request) = self.requests.next() => match request {
-                    Some(request) => self.handle_request(now(), controller, request),
-                    None => self.unbind(controller, None),
+                    Ok(request) => self.handle_request(now(), controller, request),
+                    Err(error) => self.unbind(controller, error),
                 },
                 question = inbox.next() => question(&mut self),
                 () = alarm.until(self.tester.deadline(may_generate)) => {

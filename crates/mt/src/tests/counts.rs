@@ -65,6 +65,7 @@ fn messages_that_come_after_the_end_or_during_a_hold_are_not_lost() {
         assert!(rig.out.results.is_empty());
         rig.receive(message);
     }
+    rig.advance(millis(200));
     assert_eq!(
         (rig.out.results[0].counts.received, faults(rig.out.results[0].counts)),
         (3, [0; 4])
@@ -104,15 +105,58 @@ fn what_was_on_its_way_when_our_own_point_failed_is_not_lost() {
 }
 
 #[test]
-fn the_turnaround_counts_what_it_can_see() {
+fn what_was_written_off_and_then_came_excuses_no_later_loss() {
+    let mut rig = Rig::generating(PARAMETERS);
+    rig.advance(millis(450));
+    rig.tester.write_off(PEER);
+    rig.advance(millis(500));
+    rig.traffic()[..7].to_vec().iter().for_each(|message| rig.receive(message));
+    rig.terminate();
+    let Report { counts, service_lost, .. } = rig.finish();
+    assert_eq!((counts.lost, counts.unread, service_lost), (3, 0, true));
+}
+
+#[test]
+fn a_duplicate_just_behind_the_acknowledgement_is_counted_and_no_new_test_hides_it() {
+    let (mut rig, traffic) = sent(1, 40);
+    rig.receive(&traffic[0]);
+    rig.pdu(Pdu::TerminationAck);
+    rig.request(PEER, PARAMETERS);
+    assert_eq!(rig.out.told, ["Refusal(Clash)"]);
+    rig.receive(&traffic[0]);
+    assert_eq!(faults(rig.finish().counts), [0, 1, 0, 0]);
+}
+
+/// 0 stands for a failure of our own point.
+fn turned_around(serials: &[u32]) -> Counts {
     let mut rig = Rig::new();
     rig.pdu(Pdu::Request { congestion: CongestionResponse::Terminate, duration_seconds: 10 });
     rig.accept(CongestionResponse::Terminate);
-    for serial in [1, 3, 2, 2, 6] {
-        rig.pdu(Pdu::Traffic { serial, information: &[] });
+    for &serial in serials {
+        match serial {
+            0 => rig.tester.write_off(PEER),
+            serial => rig.pdu(Pdu::Traffic { serial, information: &[] }),
+        }
     }
     rig.pdu(Pdu::TerminationRequest);
-    let counts = rig.out.results[0].counts;
+    rig.out.results[0].counts
+}
+
+#[test]
+fn the_turnaround_tells_a_damaged_serial_number_from_a_long_gap() {
+    assert_eq!(faults(turned_around(&[1, 2, 3 | 1 << 30, 4, 5])), [1, 0, 0, 1]);
+    assert_eq!(faults(turned_around(&[1, 2, 5003, 5004, 5005])), [5000, 0, 0, 0]);
+}
+
+#[test]
+fn the_turnaround_does_not_blame_the_network_for_its_own_points_failure() {
+    let counts = turned_around(&[1, 2, 0, 8, 9, 11]);
+    assert_eq!((counts.lost, counts.unread), (1, 5));
+}
+
+#[test]
+fn the_turnaround_counts_what_it_can_see() {
+    let counts = turned_around(&[1, 3, 2, 2, 6]);
     assert_eq!((counts.sent, counts.received, faults(counts)), (5, 5, [2, 1, 1, 0]));
 }
 

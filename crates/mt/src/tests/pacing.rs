@@ -62,6 +62,13 @@ fn a_window_bounds_the_messages_on_their_way() {
 }
 
 #[test]
+fn a_window_full_of_lost_messages_opens_again() {
+    let mut rig = Rig::generating(Parameters { window: 3, ..PARAMETERS });
+    rig.advance(millis(1000));
+    assert_eq!(rig.traffic().len(), 6);
+}
+
+#[test]
 fn both_roles_run_at_once_towards_many_points_and_a_greedy_test_starves_none() {
     let mut rig = Rig::generating(Parameters { rate: 100_000_000, length: 11, ..PARAMETERS });
     let congestion = CongestionResponse::Terminate;

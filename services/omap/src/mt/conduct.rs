@@ -8,14 +8,17 @@ use ss7lab_proto::tester::v1::indication::Signal;
 use ss7lab_proto::tester::v1::notification::Kind;
 use ss7lab_proto::tester::v1::refusal::Cause;
 use ss7lab_proto::tester::v1::{
-    Notification, Refusal, Report, Termination, TerminationRequest, TrafficFault, control_request,
+    Acceptance, Notification, Refusal, Report, Termination, TerminationRequest, TrafficFault,
+    control_request,
 };
 use ss7lab_runtime::{Alarm, now};
 use ss7lab_types::Time;
+use tokio::sync::watch;
 
-use super::Role;
+use super::far_end::{FarEnd, Shortfall};
 use super::judge::{Evidence, judge};
 use super::tester::Test;
+use super::{FarEnds, Role};
 use crate::runs::{LiveRun, Stop};
 
 /// How long a test waits for its destination, as when the lab has only just started.
@@ -29,6 +32,12 @@ pub(super) struct Conductor {
     test: Test,
     live: LiveRun,
     mt: MtRun,
+    far_ends: FarEnds,
+    /// At a generator whose turnaround is here too.
+    far_end: Option<FarEnd>,
+    lost_while_sound: u64,
+    /// At a turnaround.
+    shortfall: Option<watch::Sender<Shortfall>>,
     began: Time,
     samples: u32,
     unreported_faults: u64,
@@ -47,8 +56,18 @@ enum End {
 }
 
 impl Conductor {
-    pub(super) fn new(role: Role, test: Test, live: LiveRun, mt: MtRun) -> Self {
+    pub(super) fn new(
+        role: Role,
+        far_ends: &FarEnds,
+        test: Test,
+        live: LiveRun,
+        mt: MtRun,
+    ) -> Self {
         Self {
+            far_ends: far_ends.clone(),
+            far_end: None,
+            lost_while_sound: 0,
+            shortfall: (role == Role::Turnaround).then(|| far_ends.enter(mt.peer_pc, mt.pc)),
             role,
             test,
             live,
@@ -66,8 +85,9 @@ impl Conductor {
     }
 
     pub(super) async fn run(mut self) {
+        self.open();
         let (state, verdict, reasons) = match self.follow().await {
-            End::Terminated(termination) => self.conclude(&termination),
+            End::Terminated(termination) => self.conclude(&termination).await,
             End::NotStarted(reason) => (RunState::Finished, Verdict::Inconclusive, vec![reason]),
             End::Interrupted(reason) => (
                 RunState::Interrupted,
@@ -75,7 +95,10 @@ impl Conductor {
                 vec![format!("interrupted: {reason}")],
             ),
         };
-        drop(self.test);
+        if let (Some(shortfall), RunState::Interrupted) = (&self.shortfall, state) {
+            shortfall.send_modify(|shortfall| shortfall.broken = true);
+        }
+        drop((self.test, self.shortfall));
         self.live.end(state, verdict, reasons).await;
     }
 
@@ -88,7 +111,10 @@ impl Conductor {
                     None => Some(End::Interrupted("the tester stopped before the test ended")),
                 },
                 stop = self.live.stop_requested(), if self.stop != Some(Stop::LabStopping) => self.stop(stop),
-                () = retry.until(self.retry_at) => self.request_again(),
+                () = retry.until(self.retry_at) => {
+                    self.open();
+                    None
+                }
                 () = give_up.until(self.give_up_at) => {
                     Some(End::Interrupted("the lab stopped before the test ended"))
                 }
@@ -106,11 +132,16 @@ impl Conductor {
         self.retry_at.map(|_| End::NotStarted("stopped while waiting for the destination".into()))
     }
 
-    fn request_again(&mut self) -> Option<End> {
+    /// Asks for our test, or accepts the other point's.
+    fn open(&mut self) {
         self.retry_at = None;
-        self.test
-            .send(control_request::Signal::TestRequest(self.mt.parameters.unwrap_or_default()));
-        None
+        let parameters = self.mt.parameters.unwrap_or_default();
+        self.test.send(match self.role {
+            Role::Generator => control_request::Signal::TestRequest(parameters),
+            Role::Turnaround => control_request::Signal::TestAcceptance(Acceptance {
+                congestion_response: parameters.congestion_response,
+            }),
+        });
     }
 
     fn handle(&mut self, signal: Signal) -> Option<End> {
@@ -121,6 +152,7 @@ impl Conductor {
             Signal::TestRefusal(refusal) => return self.handle_refusal(refusal),
             Signal::TestAcceptance(acceptance) => {
                 self.accepted = true;
+                self.far_end = self.far_ends.find(self.mt.pc, self.mt.peer_pc);
                 let asked = self.mt.parameters.unwrap_or_default().congestion_response;
                 if acceptance.congestion_response != asked {
                     let note = "the other point asked to end the test on congestion";
@@ -172,6 +204,12 @@ impl Conductor {
     }
 
     fn take_report(&mut self, report: Report) {
+        if let Some(shortfall) = &self.shortfall {
+            shortfall.send_replace(report.into());
+        }
+        if self.far_end.as_ref().is_some_and(|far_end| !far_end.is_broken()) {
+            self.lost_while_sound = report.counts.unwrap_or_default().lost;
+        }
         self.samples += 1;
         let sample =
             Sample { second: self.samples, counts: report.counts, delay: report.recent_delay };
@@ -182,8 +220,11 @@ impl Conductor {
         self.live.run.detail = Some(Detail::Mt(self.mt.clone()));
     }
 
-    fn conclude(&mut self, termination: &Termination) -> (RunState, Verdict, Vec<String>) {
-        let report = termination.report.unwrap_or_default();
+    async fn conclude(&mut self, termination: &Termination) -> (RunState, Verdict, Vec<String>) {
+        let mut report = termination.report.unwrap_or_default();
+        if let (Some(far_end), Some(counts)) = (self.far_end.take(), &mut report.counts) {
+            far_end.excuse(counts, self.lost_while_sound).await;
+        }
         if self.accepted {
             self.take_report(report);
         }
@@ -193,6 +234,7 @@ impl Conductor {
             parameters: self.mt.parameters.unwrap_or_default(),
             accepted: self.accepted,
             refused: self.refused,
+            acknowledged: termination.acknowledged,
             lab_stopping: self.stop == Some(Stop::LabStopping),
             pause_reason: &self.pause_reason,
             reasons: termination.reasons().collect(),

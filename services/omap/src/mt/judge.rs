@@ -25,6 +25,7 @@ pub(super) struct Evidence<'a> {
     pub(super) parameters: Parameters,
     pub(super) accepted: bool,
     pub(super) refused: bool,
+    pub(super) acknowledged: bool,
     pub(super) lab_stopping: bool,
     pub(super) pause_reason: &'a str,
     pub(super) reasons: Vec<Reason>,
@@ -102,7 +103,9 @@ impl Evidence<'_> {
                 format!("point {peer} did not end its test, and T4 expired"),
             ),
             (
-                whole && unanswered.into_iter().any(|reason| self.has(reason)),
+                whole
+                    && !self.acknowledged
+                    && unanswered.into_iter().any(|reason| self.has(reason)),
                 format!("point {peer} did not acknowledge the end of the test"),
             ),
             (

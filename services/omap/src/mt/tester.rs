@@ -13,7 +13,7 @@ use ss7lab_runtime::{Handle, Inbox, Upstream, UpstreamEvent};
 use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
-use super::setup;
+use super::{FarEnds, setup};
 use crate::runs::Runs;
 
 /// How long a new test waits for a tester that is starting.
@@ -22,6 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 #[derive(Clone)]
 pub(crate) struct Tester {
     pub(super) runs: Runs,
+    pub(super) far_ends: FarEnds,
     pub(super) point: Arc<Point>,
     stream: Handle<Stream>,
     /// Why the tester cannot be reached, if it cannot.
@@ -44,7 +45,7 @@ struct Stream {
 }
 
 impl Tester {
-    pub(crate) fn start(runs: &Runs, point: &Point) -> Self {
+    pub(crate) fn start(runs: &Runs, far_ends: &FarEnds, point: &Point) -> Self {
         let client =
             TesterServiceClient::new(runs.context.mesh.channel(Service::Tester, Some(&point.name)));
         let bind = Bind { point: point.name.clone(), takes_incoming_tests: true };
@@ -59,8 +60,13 @@ impl Tester {
         });
         let (report, absence) = watch::channel(Some("the tester has not answered".into()));
         let (handle, inbox) = Handle::new();
-        let tester =
-            Self { runs: runs.clone(), point: Arc::new(point.clone()), stream: handle, absence };
+        let tester = Self {
+            runs: runs.clone(),
+            far_ends: far_ends.clone(),
+            point: Arc::new(point.clone()),
+            stream: handle,
+            absence,
+        };
         let stream = Stream { upstream, tests: HashMap::new(), last_reference: 0, absence: report };
         runs.context.spawn_graceful(stream.run(tester.clone(), inbox));
         tester

@@ -10,7 +10,7 @@ use ss7lab_proto::results::v1::{
     ListSamplesRequest, Run, TraceEntry, Verdict,
 };
 use ss7lab_runtime::{Channel, Mesh};
-use tonic::{Code, Status};
+use tonic::Status;
 
 use crate::exit::{Outcome, wrong_input};
 use crate::host::Host;
@@ -56,11 +56,11 @@ impl Command {
     /// Reads the database that is named, or else asks the lab. With neither named and no lab at
     /// the usual address, it reads the usual database.
     pub(crate) async fn run(self, options: &Options) -> Outcome {
-        if options.db.is_none() {
-            match self.read(Client::new(options.channel(Service::Results)), options).await {
-                Err(status) if status.code() == Code::Unavailable && options.api.is_none() => {}
-                outcome => return outcome,
-            }
+        let database = options.database()?;
+        if options.db.is_none() && (options.api.is_some() || is_listening(options).await) {
+            return self.read(Client::new(options.channel(Service::Results)), options).await;
+        } else if options.db.is_some() && database.lacks_its_folder() {
+            return Err(Status::unavailable(format!("there is no database at {database}")));
         }
         let host =
             Host::start(&[Service::Results], Arc::default(), &[], Mesh::local(), options).await?;
@@ -96,6 +96,11 @@ impl Command {
         }
         Ok(Verdict::Pass)
     }
+}
+
+async fn is_listening(options: &Options) -> bool {
+    let api = options.api();
+    tokio::net::TcpStream::connect((api.host, api.port)).await.is_ok()
 }
 
 async fn list(mut client: Client, kind: String, limit: usize) -> Result<Vec<Run>, Status> {
