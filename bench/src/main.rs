@@ -52,6 +52,9 @@ struct Options {
     /// One short round, which shows only that the benchmark works
     #[arg(long, conflicts_with_all = ["rounds", "seconds"])]
     quick: bool,
+    /// Measure only the subjects whose names contain this; can be repeated
+    #[arg(long, value_name = "TEXT")]
+    only: Vec<String>,
     /// Print every figure as JSON
     #[arg(long)]
     json: bool,
@@ -103,6 +106,9 @@ fn run(options: &Options) -> Result<()> {
         false => (options.rounds, Duration::from_secs(options.seconds)),
     };
     let mut rows = rows(options, duration)?;
+    if !options.only.is_empty() {
+        rows.retain(|row| options.only.iter().any(|text| row.subject.to_string().contains(text)));
+    }
     // Each round visits every row, so that a change in the machine's load falls on all alike.
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");

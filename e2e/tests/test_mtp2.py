@@ -101,11 +101,15 @@ def test_traffic_goes_on_after_a_processor_outage(ss7lab):
 def test_tshark_reads_an_mtp2_link_from_alignment_to_traffic(ss7lab, tmp_path, variant):
     start(ss7lab, BITS, variant=variant)
     ss7lab.json("link", "stop", "a", "b/0")
+    # If b were aligning already, a could hear its SIO before sending one.
+    ss7lab.json("link", "stop", "b", "a/0")
     ss7lab.await_route("a", 2, available=False)
     file = tmp_path / "mtp2.pcapng"
     capture = start_capture(ss7lab, "a", file)
     ss7lab.json("link", "emergency", "a", "b/0", "on")
     ss7lab.json("link", "start", "a", "b/0")
+    until(lambda: tshark.read(file, "frame.p2p_dir == 0 && mtp2.sf == 0", ["mtp2.sf"]), "an SIO")
+    ss7lab.json("link", "start", "b", "a/0")
     ss7lab.await_both_ways()
     run = ss7lab.mt(rate=20).json(PASS)
     ss7lab.json("link", "busy", "a", "b/0", "on")
