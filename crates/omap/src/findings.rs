@@ -139,12 +139,14 @@ pub(crate) struct Gathering {
     pub(crate) outcome: Outcome,
     /// What each first hop has acknowledged, which reports should explain.
     claims: Vec<(PointCode, Fault)>,
+    /// N.
+    threshold: u8,
     has_traces: bool,
     is_cut_short: bool,
 }
 
 impl Gathering {
-    pub(crate) fn new(scope: Scope, trace: bool) -> Self {
+    pub(crate) fn new(scope: Scope, trace: bool, threshold: u8) -> Self {
         let outcome = Outcome {
             subject: scope.subject,
             standing: Standing::Failure,
@@ -153,13 +155,23 @@ impl Gathering {
             findings: Vec::new(),
             notes: Vec::new(),
         };
-        Self { scope, trace, outcome, claims: Vec::new(), has_traces: false, is_cut_short: false }
+        Self {
+            scope,
+            trace,
+            threshold,
+            outcome,
+            claims: Vec::new(),
+            has_traces: false,
+            is_cut_short: false,
+        }
     }
 
     pub(crate) fn add(&mut self, by: PointCode, report: &Report) {
+        self.has_traces |= report.fault.is_none();
+        let exposed = self.fault_in_trace(by, report);
+        let report = exposed.as_ref().unwrap_or(report);
         let Outcome { routes, findings, .. } = &mut self.outcome;
         if report.fault.is_none() {
-            self.has_traces = true;
             self.is_cut_short |= !keep(routes, self.scope.way(&report.points, by), MOST_ROUTES);
         }
         for finding in self.scope.findings(by, report) {
@@ -168,6 +180,26 @@ impl Gathering {
             let most = if is_first { usize::MAX } else { MOST_FINDINGS };
             self.is_cut_short |= !keep(findings, finding, most);
         }
+    }
+
+    /// A trace that claims success can still show a fault which the points on it let through.
+    fn fault_in_trace(&self, by: PointCode, report: &Report) -> Option<Report> {
+        let (Subject::Destination(to), None) = (self.scope.subject, report.fault) else {
+            return None;
+        };
+        let way = self.scope.way(&report.points, by);
+        let circle = (1..way.len()).find_map(|end| {
+            Some(way[way[..end].iter().position(|&pc| pc == way[end])?..end].to_vec())
+        });
+        let (fault, points) = match circle {
+            Some(circle) => (Fault::Loop, circle),
+            None if by != to => (Fault::Unspecified, report.points.clone()),
+            None if way.len() > usize::from(self.threshold) + 2 => {
+                (Fault::ExcessiveLength, report.points.clone())
+            }
+            None => return None,
+        };
+        Some(Report { fault: Some(fault), points })
     }
 
     /// No message tests it (2.3.4.1.1), but one that leads nowhere must not pass.
@@ -231,4 +263,28 @@ fn keep<T: PartialEq>(list: &mut Vec<T>, item: T, most: usize) -> bool {
         list.push(item);
     }
     !is_new || has_room
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_successful_trace_that_shows_a_fault_does_not_pass() {
+        let pc = |value: u32| PointCode::new(value).unwrap();
+        for (by, crossed, fault) in [
+            (2, &[7, 8, 9][..], None),
+            (2, &[7, 8, 9, 10], Some(Fault::ExcessiveLength)),
+            (2, &[7, 8, 7], Some(Fault::Loop)),
+            (9, &[7], Some(Fault::Unspecified)),
+        ] {
+            let scope = Scope { subject: Subject::Destination(pc(2)), initiator: pc(1) };
+            let mut gathering = Gathering::new(scope, true, 3);
+            let points = crossed.iter().copied().map(pc).collect();
+            gathering.add(pc(by), &Report { fault: None, points });
+            let Outcome { standing, findings, .. } = gathering.finish(true);
+            assert_eq!(findings.first().map(|finding| finding.fault), fault);
+            assert_eq!(standing == Standing::Success, fault.is_none());
+        }
+    }
 }

@@ -100,7 +100,7 @@ impl Omap {
         }
         let here = Here { settings: &self.settings, tables };
         let scope = Scope { subject, initiator: self.settings.pc };
-        let mut gathering = Gathering::new(scope, trace);
+        let mut gathering = Gathering::new(scope, trace, threshold);
         let mut onward = match first_step(&here, order, &mut gathering) {
             Step::Forward(onward) => onward,
             Step::Stop(reports) => {

@@ -98,6 +98,6 @@ fn a_small_profile_runs_what_fits_and_says_what_it_lacks() {
 }
 
 #[test]
-fn our_stack_passes_every_case_on_m2pa() {
-    assert_verdicts(&run_all(bench(profile(true))), "", "");
+fn our_stack_passes_on_m2pa_all_but_the_sheets_that_need_faults_of_mtp2() {
+    assert_verdicts(&run_all(bench(profile(true))), "3.19 3.20", "");
 }

@@ -63,6 +63,19 @@ impl Bench {
         })
     }
 
+    /// If neither comes, the failure names the `usual` one.
+    pub(crate) async fn expect_either(
+        &mut self,
+        time: Duration,
+        usual: Spec,
+        other: Spec,
+    ) -> Outcome<Arrival> {
+        match self.until(time, |b| b.take(usual).or_else(|| b.take(other))).await? {
+            Some(arrival) => Ok(arrival),
+            None => self.expect(usual).await,
+        }
+    }
+
     /// Expects a message when a timer ends, and judges the timer.
     pub(crate) async fn expect_after(
         &mut self,

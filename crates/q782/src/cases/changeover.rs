@@ -16,20 +16,20 @@ const DETECTION: Duration = ms(7000);
 
 /// Declares a case that has a part for each of the reasons in the note of test 3.19.
 macro_rules! for_each_reason {
-    ($number:literal, $purpose:ident, $title:literal) => {
+    ($number:literal, $purpose:ident, $title:literal, $case:ident) => {
         case!($number, $purpose, $title,
-            "high error rate" => caused_by(ErrorRate),
-            "T6 of level 2" => caused_by(Congestion),
-            "T7 of level 2" => caused_by(LateAcknowledgement),
-            "equipment failure" => caused_by(EquipmentFailure),
-            "erroneous BSN" => caused_by(AbnormalBsn),
-            "erroneous FIB" => caused_by(AbnormalFib),
-            "SIOS" => caused_by(OutOfService),
-            "SIN" => caused_by(Received(Status::Sin)),
-            "SIE" => caused_by(Received(Status::Sie)),
-            "SIO" => caused_by(Received(Status::Sio)),
-            "SIPO" => caused_by(ProcessorOutage),
-            "management request" => caused_by(ManagementRequest))
+            "high error rate" => $case(ErrorRate),
+            "T6 of level 2" => $case(Congestion),
+            "T7 of level 2" => $case(LateAcknowledgement),
+            "equipment failure" => $case(EquipmentFailure),
+            "erroneous BSN" => $case(AbnormalBsn),
+            "erroneous FIB" => $case(AbnormalFib),
+            "SIOS" => $case(OutOfService),
+            "SIN" => $case(Received(Status::Sin)),
+            "SIE" => $case(Received(Status::Sie)),
+            "SIO" => $case(Received(Status::Sio)),
+            "SIPO" => $case(ProcessorOutage),
+            "management request" => $case(ManagementRequest))
     };
 }
 
@@ -82,8 +82,8 @@ pub(super) const CASES: Cases = &[
     case!("3.18", Validation, "Changeover to two linksets",
         "COO" => to_two_linksets(Coo),
         "ECO" => to_two_linksets(Eco)),
-    for_each_reason!("3.19", Validation, "Changeover due to various reasons"),
-    for_each_reason!("3.20", Compatibility, "Changeover as compatibility test"),
+    for_each_reason!("3.19", Validation, "Changeover due to various reasons", caused_by),
+    for_each_reason!("3.20", Compatibility, "Changeover as compatibility test", any_changeover),
     case!("3.21", Validation, "Changeover order for an available link",
         "COO" => order_for_available_link(Coo, Coa),
         "ECO" => order_for_available_link(Eco, Eca)),
@@ -284,6 +284,25 @@ enum Reason {
 }
 
 async fn caused_by(b: &mut Bench, reason: Reason) -> Outcome {
+    if let Some(kind) = fail_for(b, reason).await? {
+        b.expect_within(DETECTION, kind.of(L11).on(L12)).await?;
+    }
+    changed_over(b).await
+}
+
+/// Any of the sequences of tests 3.1 to 3.12 will do, so an ECO can stand for a COO.
+async fn any_changeover(b: &mut Bench, reason: Reason) -> Outcome {
+    if fail_for(b, reason).await?.is_some() {
+        let [normal, emergency] = [Coo, Eco].map(|kind| kind.of(L11).on(L12));
+        if b.expect_either(DETECTION, normal, emergency).await?.message.kind == Some(Eco) {
+            b.may_lose(None);
+        }
+    }
+    changed_over(b).await
+}
+
+/// Fails link 1-1 under traffic, and gives the order that A should then send, if it must send one.
+async fn fail_for(b: &mut Bench, reason: Reason) -> Outcome<Option<Kind>> {
     if reason == ManagementRequest {
         b.needs_to(&[Deactivate, Activate])?;
     }
@@ -291,16 +310,14 @@ async fn caused_by(b: &mut Bench, reason: Reason) -> Outcome {
     prepare(b, in_a(L11 | L12), L11, &[kind]).await?;
     b.give_up(L11);
     if !provoke(b, reason).await? {
-        b.note(&format!("the bench cannot cause {reason:?} on this kind of link"));
-        return Ok(());
+        return Err(NotPassed::NotApplicable("the bench cannot cause it on this link".into()));
     }
     if reason == ProcessorOutage {
         // This changeover may be time-controlled (Q.704 5.6.2).
         b.may_lose(None);
-    } else {
-        b.expect_within(DETECTION, kind.of(L11).on(L12)).await?;
+        return Ok(None);
     }
-    changed_over(b).await
+    Ok(Some(kind))
 }
 
 /// False if this kind of link has no such failure.

@@ -85,6 +85,9 @@ async fn both_fail(b: &mut Bench, link: Link, flaw: Option<Flaw>) -> Outcome {
         b.answer(&second, flaw);
     }
     b.expect_out_of_service(L11, b.longest(&[TestT1]) + b.guard()).await?;
+    if flaw.is_none() {
+        b.measure(&[TestT1], second.at, b.now())?;
+    }
     b.finish_undisturbed().await?;
     b.expect_indication(Indication::LinkTestFailed).await
 }

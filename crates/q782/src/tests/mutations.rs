@@ -137,6 +137,7 @@ fn mutations() -> Vec<(&'static str, Fault, &'static str, &'static str)> {
         ("12.1", gets(Sltm).long().dropped(), "B sends SLTM", "SLTA for 1-1"),
         ("12.2", Timer(TestT1, 3000), "1-1: activate", "Q.707 T1 of"),
         ("12.3", sends(Sltm).on(&[B1]).nth(|n| n == 2).answers_itself(Slta), "1-1: activate", "link 1-1 out of service"),
+        ("12.3", sends(Sltm).on(&[B1]).nth(|n| n == 2).draws(act(Deactivate, 0)), "1-1: activate", "Q.707 T1 of"),
         ("12.4", gets(Slta).on(&[B1]).nth(|n| n == 1).last_bit_inverted(), "B sends SLTA", "SLTM for 1-1"),
         ("12.5", gets(Sltm).long().nth(|n| n == 1).dropped(), "B sends SLTM", "SLTA for 1-1"),
         ("12.6", gets(Slta).long().draws(act(Deactivate, 1)), "B sends SLTA", "link 1-2 to stay in service"),
