@@ -44,7 +44,7 @@ impl ResultsService for Api {
         &self,
         request: Request<ListRunsRequest>,
     ) -> Result<Response<ListRunsResponse>, Status> {
-        let ListRunsRequest { limit, kind, before_id } = request.into_inner();
+        let ListRunsRequest { limit, kind, before_id, .. } = request.into_inner();
         let limit = if limit == 0 { DEFAULT_RUNS } else { limit.min(MAX_RUNS) };
         let before_id = (!before_id.is_empty()).then(|| whole_id(&before_id, "before_id"));
         let before_id = before_id.transpose()?;

@@ -23,7 +23,12 @@ async fn runs_are_listed_newest_first_in_pages(place: &Place) {
         (0, "mt", &runs[3].id, &[2, 0]),
         (0, "mrvt\0", "", &[]),
     ] {
-        let request = ListRunsRequest { limit, kind: kind.into(), before_id: before_id.into() };
+        let request = ListRunsRequest {
+            limit,
+            kind: kind.into(),
+            before_id: before_id.into(),
+            ..Default::default()
+        };
         let expected: Vec<_> = expected.iter().map(|&index| runs[index].clone()).collect();
         assert_eq!(store.list(request).await, expected);
     }

@@ -108,7 +108,12 @@ async fn list(mut client: Client, kind: String, limit: usize) -> Result<Vec<Run>
     while runs.len() < limit {
         let wanted = PAGE.min(limit - runs.len());
         let before_id = runs.last().map(|run| run.id.clone()).unwrap_or_default();
-        let request = ListRunsRequest { limit: wanted as u32, kind: kind.clone(), before_id };
+        let request = ListRunsRequest {
+            limit: wanted as u32,
+            kind: kind.clone(),
+            before_id,
+            ..Default::default()
+        };
         let page = answer(client.list_runs(request)).await?.runs;
         let is_last = page.len() < wanted;
         runs.extend(page);
