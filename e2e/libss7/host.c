@@ -30,6 +30,8 @@
 #include <libss7.h>
 
 enum { MAX_LINKS = 8, MAX_STREAMS = 8, MAX_TEXT = 16384, CICS = 4096, POWER_CYCLED = 100 };
+/* libss7 can loop for ever when its links fail. After this long that counts as a crash. */
+enum { WATCHDOG_SECONDS = 10 };
 
 static const double OCTET = 1.0 / 8000;
 /* A line that has fallen further behind than this does not catch up. */
@@ -218,6 +220,7 @@ static void run(int control) {
     for (;;) {
         struct pollfd watched[MAX_LINKS + 1] = {{control, POLLIN, 0}};
         double time = now(), wait = 0.001;
+        alarm(WATCHDOG_SECONDS);
         for (int i = 0; i < link_count; i++) {
             short wanted = links[i].is_spare ? POLLIN : ss7_pollflags(ss7, links[i].fd);
             double busy = links[i].free_at - time;
