@@ -9,7 +9,7 @@ use ss7lab_runtime::{Context, Outlet, Responses};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::database::Database;
-use crate::record::{Record, whole_id};
+use crate::record::{Record, check_time, whole_id};
 use crate::runs::{self, Filter};
 use crate::writer::{Change, Writer};
 use crate::{conformance, events, mt};
@@ -44,12 +44,16 @@ impl ResultsService for Api {
         &self,
         request: Request<ListRunsRequest>,
     ) -> Result<Response<ListRunsResponse>, Status> {
-        let ListRunsRequest { limit, kind, before_id, .. } = request.into_inner();
+        let ListRunsRequest { limit, kind, before_id, verdict, state, since, until } =
+            request.into_inner();
+        check_time(since).and(check_time(until))?;
+        let (verdict, state) = (chosen(verdict, "verdict")?, chosen(state, "state")?);
         let limit = if limit == 0 { DEFAULT_RUNS } else { limit.min(MAX_RUNS) };
         let before_id = (!before_id.is_empty()).then(|| whole_id(&before_id, "before_id"));
         let before_id = before_id.transpose()?;
         let kind = Some(kind.as_str()).filter(|kind| !kind.is_empty());
-        let filter = Filter { id: None, kind, before_id: before_id.as_deref() };
+        let before_id = before_id.as_deref();
+        let filter = Filter { id: None, kind, before_id, verdict, state, since, until };
         let runs = self.database.read(async |database| runs::read(database, filter, limit).await);
         Ok(Response::new(ListRunsResponse { runs: runs.await? }))
     }
@@ -125,6 +129,12 @@ impl Api {
         };
         Err(Status::invalid_argument(message))
     }
+}
+
+/// The value of an enum, unless it is unspecified.
+fn chosen<T: TryFrom<i32>>(number: i32, field: &str) -> Result<Option<T>, Status> {
+    let unknown = |_| Status::invalid_argument(format!("{number} is not a {field}"));
+    (number != 0).then(|| T::try_from(number).map_err(unknown)).transpose()
 }
 
 /// The responses end only when the run is marked, so that a caller who sees the end can read it.

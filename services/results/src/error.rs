@@ -34,10 +34,27 @@ impl From<MigrateError> for Error {
     }
 }
 
+impl Error {
+    /// PostgreSQL's SQLSTATE or SQLite's extended result code, if the database itself refused.
+    pub(crate) fn code(&self) -> Option<String> {
+        match self {
+            Self::Sql(sqlx::Error::Database(error)) => error.code().map(String::from),
+            _ => None,
+        }
+    }
+}
+
 fn describe(error: &sqlx::Error) -> String {
-    match error {
-        sqlx::Error::Database(error) => error.message().to_owned(),
-        error => ss7lab_runtime::root_cause(error),
+    let sqlx::Error::Database(error) = error else { return ss7lab_runtime::root_cause(error) };
+    let message = error.message();
+    match error.code().as_deref() {
+        // disk_full, SQLITE_FULL and SQLITE_IOERR_SHMSIZE.
+        Some("53100" | "13" | "4874") => format!("the disk is full ({message})"),
+        // invalid_password.
+        Some("28P01") if std::env::var_os("PGPASSFILE").is_some() => format!(
+            "{message}; PGPASSFILE must name a file of mode 0600 with HOST:PORT:NAME:USER:PASSWORD"
+        ),
+        _ => message.to_owned(),
     }
 }
 

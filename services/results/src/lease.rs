@@ -10,9 +10,14 @@ use std::sync::Arc;
 
 use sqlx::AnyConnection;
 
-use crate::database::beside;
 use crate::error::Error;
+use crate::opening::beside;
 use crate::sql::Statement;
+
+/// A writer is heard every 2 s. Keep-alives cannot tell that one has frozen, or that it has vanished
+/// from behind a proxy. PostgreSQL has this setting from version 14.
+const END_WHEN_SILENT: &str = "SELECT set_config('idle_session_timeout', '15s', false)
+    WHERE current_setting('idle_session_timeout', true) IS NOT NULL";
 
 #[derive(Clone)]
 pub(crate) enum Leases {
@@ -32,6 +37,7 @@ impl Leases {
         let writer = rand::random_range(0..i64::MAX);
         let file = match self {
             Self::Advisory => {
+                Statement::new(connection, END_WHEN_SILENT).run().await?;
                 let lock = Statement::new(connection, "SELECT 1 FROM pg_advisory_lock(");
                 lock.value(writer).sql(")").run().await?;
                 None

@@ -1,29 +1,26 @@
 //! The tables of measurements and indicators, and their API.
 
-use sqlx::{AnyConnection, Connection};
+use sqlx::AnyConnection;
 use ss7lab_measure::Row as Q791Row;
 use ss7lab_proto::Timestamp;
 use ss7lab_proto::measure::v1::{Indicator, Measurement};
 use ss7lab_proto::results::v1::measurement_store_service_server::MeasurementStoreService;
 use ss7lab_proto::results::v1::*;
-use tokio::sync::Mutex;
 use tonic::{Request, Response, Status};
 
-use crate::database::{Database, WORK_LIMIT};
-use crate::error::{Error, within};
-use crate::record::check_time;
-use crate::sql::{Columns, Dialect, Existing, Row, Statement, Value, insert};
+use crate::database::Database;
+use crate::error::Error;
+use crate::record::{check_key, check_time};
+use crate::sql::{Columns, Existing, Row, Statement, Value, insert};
 
 const USUAL_LIMIT: u32 = 100;
 const LARGEST_LIMIT: u32 = 10_000;
+/// A longer transaction would hold up other writers, and might never end within its time limit.
+pub(crate) const ROWS_PER_DELETE: usize = 2000;
 /// In place of a row, for what rules did.
 const RULE: &str = "rule";
 
-pub(crate) struct Api {
-    database: Database,
-    /// Kept from one save to the next, unless it fails: logging in is dear, and events are many.
-    connection: Mutex<Option<AnyConnection>>,
-}
+pub(crate) struct Api(pub(crate) Database);
 
 #[tonic::async_trait]
 impl MeasurementStoreService for Api {
@@ -32,13 +29,13 @@ impl MeasurementStoreService for Api {
         request: Request<SaveMeasurementsRequest>,
     ) -> Result<Response<SaveMeasurementsResponse>, Status> {
         let request = request.into_inner();
-        check_time(request.keep_from)?;
+        check_time(request.keep_from).and(check_key(&[&request.lab, &request.point]))?;
         let measurements = request.measurements.iter().map(|it| measurement_row(&request, it));
         let indicators = request.indicators.iter().map(|it| indicator_row(&request, it));
         let measurements = measurements.collect::<Result<_, _>>()?;
         let indicators = indicators.collect::<Result<_, _>>()?;
-        let saved = within(WORK_LIMIT, self.save(&request, measurements, indicators)).await;
-        saved.map_err(|error| self.database.failure("write to", &error))?;
+        let saved = self.save(&request, measurements, indicators).await;
+        saved.map_err(|error| self.0.failure("write to", &error))?;
         Ok(Response::new(SaveMeasurementsResponse {}))
     }
 
@@ -51,7 +48,7 @@ impl MeasurementStoreService for Api {
         if ![0, 5, 30].contains(&minutes) {
             return Err(Status::invalid_argument("a period has 5 or 30 minutes"));
         }
-        let measurements = self.database.read(async |connection| {
+        let measurements = self.0.read(async |connection| {
             let columns = "SELECT point, q791_row, object, total, minutes, partial,";
             let select = Statement::new(connection, columns).time_column("start").sql(",");
             let select = select.time_column("observed_from").sql("FROM measurements");
@@ -71,7 +68,7 @@ impl MeasurementStoreService for Api {
         request: Request<ListIndicatorsRequest>,
     ) -> Result<Response<ListIndicatorsResponse>, Status> {
         let filter = checked(request.into_inner().filter)?;
-        let indicators = self.database.read(async |connection| {
+        let indicators = self.0.read(async |connection| {
             let columns =
                 "SELECT point, epoch, sequence, q791_row, object, affected_pc, occurrences, detail,";
             let select = Statement::new(connection, columns).time_column("occurred");
@@ -84,44 +81,42 @@ impl MeasurementStoreService for Api {
 }
 
 impl Api {
-    pub(crate) fn new(database: Database) -> Self {
-        Self { database, connection: Mutex::default() }
-    }
-
     async fn save(
         &self,
         request: &SaveMeasurementsRequest,
         measurements: Vec<Row>,
         indicators: Vec<Row>,
     ) -> Result<(), Error> {
-        let mut kept = self.connection.lock().await;
-        let mut connection = match kept.take() {
-            Some(connection) => connection,
-            None => self.database.connect().await?,
-        };
-        let begin = Dialect::of(&connection).begin();
-        let mut transaction = connection.begin_with(begin).await?;
-        let tables =
-            [("measurements", "start", measurements), ("indicators", "occurred", indicators)];
-        for (table, time, rows) in tables {
-            insert(&mut transaction, table, rows, Existing::Keep).await?;
-            if request.keep_from.is_some() {
-                let delete = Statement::new(&mut transaction, "DELETE FROM").sql(table);
-                let delete = delete.sql("WHERE lab =").value(Value::text(&request.lab));
-                let delete = delete.sql("AND point =").value(Value::text(&request.point));
-                delete
-                    .sql("AND")
-                    .sql(time)
-                    .sql("<")
-                    .value(Value::time(request.keep_from))
-                    .run()
-                    .await?;
-            }
+        let saved = self.0.write(async move |connection| {
+            insert(connection, "measurements", measurements, Existing::Keep).await?;
+            insert(connection, "indicators", indicators, Existing::Keep).await
+        });
+        saved.await?;
+        let mut has_old = request.keep_from.is_some();
+        while has_old {
+            let delete = async |connection: &mut _| delete_some_old(connection, request).await;
+            has_old = self.0.write(delete).await?;
         }
-        transaction.commit().await?;
-        *kept = Some(connection);
         Ok(())
     }
+}
+
+/// Whether more may be left.
+async fn delete_some_old(
+    connection: &mut AnyConnection,
+    request: &SaveMeasurementsRequest,
+) -> Result<bool, Error> {
+    let mut more = false;
+    for (table, time) in [("measurements", "start"), ("indicators", "occurred")] {
+        let delete = Statement::new(connection, "DELETE FROM").sql(table).sql("WHERE").row_id();
+        let delete = delete.sql("IN (SELECT").row_id().sql("FROM").sql(table);
+        let delete = delete.sql("WHERE lab =").value(Value::text(&request.lab));
+        let delete = delete.sql("AND point =").value(Value::text(&request.point));
+        let delete = delete.sql("AND").sql(time).sql("<").value(Value::time(request.keep_from));
+        let delete = delete.sql("LIMIT").value(ROWS_PER_DELETE as i64).sql(") RETURNING 1");
+        more |= delete.run().await?.len() == ROWS_PER_DELETE;
+    }
+    Ok(more)
 }
 
 fn checked(filter: Option<MeasurementFilter>) -> Result<MeasurementFilter, Status> {
@@ -169,6 +164,7 @@ fn required(time: Option<Timestamp>) -> Result<Value, Status> {
 
 fn measurement_row(request: &SaveMeasurementsRequest, it: &Measurement) -> Result<Row, Status> {
     let row = known(&it.row)?;
+    check_key(&[&request.lab, &request.point, &it.object])?;
     Ok(vec![
         ("lab", Value::text(&request.lab)),
         ("point", Value::text(&request.point)),

@@ -5,8 +5,12 @@ use ss7lab_proto::results::v1::{Case, Event, RecordRequest, Run, RunState, Sampl
 use tonic::Status;
 use uuid::Uuid;
 
+use crate::sql::storable;
+
 const MAX_EVENTS: u32 = 1000;
 const MAX_KIND: usize = 64;
+/// In octets. An entry of a PostgreSQL index holds 2,704.
+const MAX_KEY: usize = 2000;
 /// Either side of 1970. PostgreSQL's arithmetic is exact to the microsecond within it.
 const MAX_SECONDS: u64 = (1 << 53) / 1_000_000;
 pub(crate) const INTERRUPTED: &str = "the run was interrupted: a service stopped before it ended";
@@ -75,6 +79,15 @@ pub(crate) fn check_time(time: Option<Timestamp>) -> Result<(), Status> {
         time.seconds.unsigned_abs() < MAX_SECONDS && (0..1_000_000_000).contains(&time.nanos)
     };
     require(time.is_none_or(sound), "a time is outside the years 1685 to 2254")
+}
+
+/// The texts that together identify a row.
+pub(crate) fn check_key(texts: &[&str]) -> Result<(), Status> {
+    let octets: usize = texts.iter().map(|text| storable(text).len()).sum();
+    require(
+        octets <= MAX_KEY,
+        "the names of a lab, a point and an object have 2,000 octets at most",
+    )
 }
 
 fn require(holds: bool, otherwise: &str) -> Result<(), Status> {

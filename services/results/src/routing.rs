@@ -2,18 +2,17 @@
 
 use prost::Message;
 use serde_json::{Value as Json, json};
-use sqlx::Connection;
 use ss7lab_proto::network::v1::{Relation, Via};
 use ss7lab_proto::results::v1::routing_change::State;
 use ss7lab_proto::results::v1::routing_store_service_server::RoutingStoreService;
 use ss7lab_proto::results::v1::*;
 use tonic::{Request, Response, Status};
 
-use crate::database::{Database, WORK_LIMIT};
-use crate::error::{Error, within};
+use crate::database::Database;
+use crate::error::Error;
 use crate::json;
-use crate::record::check_time;
-use crate::sql::{Columns, Dialect, Existing, Names, Row, Statement, Value, insert, name_of};
+use crate::record::{check_key, check_time};
+use crate::sql::{Columns, Existing, Names, Row, Statement, Value, insert, name_of};
 
 const STATES: &Names<State> = &[
     (State::Scheduled, "scheduled"),
@@ -31,15 +30,23 @@ impl RoutingStoreService for Api {
         &self,
         request: Request<SaveRoutingRequest>,
     ) -> Result<Response<SaveRoutingResponse>, Status> {
-        let request = request.into_inner();
-        request.versions.iter().try_for_each(|version| check_time(version.activated))?;
-        if let Some(change) = &request.change {
+        let SaveRoutingRequest { lab, change, versions } = request.into_inner();
+        for version in &versions {
+            check_time(version.activated).and(check_key(&[&lab, &version.point]))?;
+        }
+        if let Some(change) = &change {
             check_time(change.requested).and(check_time(change.due))?;
             if change.state() == State::Unspecified {
                 return Err(Status::invalid_argument("the change has no state"));
             }
         }
-        match within(WORK_LIMIT, self.save(&request)).await {
+        let changes: Vec<_> = change.iter().map(|change| change_row(&lab, change)).collect();
+        let versions: Vec<_> = versions.iter().map(|version| version_row(&lab, version)).collect();
+        let saved = self.0.write(async move |connection| {
+            insert(connection, "routing_changes", changes, Existing::Replace).await?;
+            insert(connection, "routing_versions", versions, Existing::Refuse).await
+        });
+        match saved.await {
             Ok(()) => Ok(Response::new(SaveRoutingResponse {})),
             Err(Error::Sql(sqlx::Error::Database(error))) if error.is_unique_violation() => {
                 Err(Status::aborted("another change has taken this version of the routing data"))
@@ -105,22 +112,6 @@ impl RoutingStoreService for Api {
             select.sql("ORDER BY id DESC LIMIT 100").run().await?.iter().map(change).collect()
         });
         Ok(Response::new(ListRoutingChangesResponse { changes: changes.await? }))
-    }
-}
-
-impl Api {
-    async fn save(&self, request: &SaveRoutingRequest) -> Result<(), Error> {
-        let SaveRoutingRequest { lab, change, versions } = request;
-        let changes = change.iter().map(|change| change_row(lab, change)).collect();
-        let versions = versions.iter().map(|version| version_row(lab, version)).collect();
-        let mut connection = self.0.connect().await?;
-        let begin = Dialect::of(&connection).begin();
-        let mut transaction = connection.begin_with(begin).await?;
-        insert(&mut transaction, "routing_changes", changes, Existing::Replace).await?;
-        insert(&mut transaction, "routing_versions", versions, Existing::Refuse).await?;
-        transaction.commit().await?;
-        let _ = connection.close().await;
-        Ok(())
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use sqlx::AnyConnection;
+use ss7lab_proto::Timestamp;
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{Run, RunState, Verdict};
 
@@ -11,6 +12,8 @@ use crate::record::INTERRUPTED;
 use crate::sql::{Columns, Existing, Names, Row, Statement, Value, insert, name_of};
 use crate::{conformance, mt, verification};
 
+/// How many of an ID's last digits the index `runs_by_ending` holds.
+const INDEXED_ENDING: usize = 4;
 const STATES: &Names<RunState> = &[
     (RunState::Running, "running"),
     (RunState::Finished, "finished"),
@@ -137,12 +140,17 @@ pub(crate) async fn ids_like(
     connection: &mut AnyConnection,
     part: &str,
 ) -> Result<Vec<String>, Error> {
-    let select = Statement::new(connection, "SELECT id FROM runs WHERE id LIKE")
-        .value(Value::text(&format!("{part}%")))
+    // Neither database can use an index for LIKE with a parameter. No ID has a `g`.
+    let mut select = Statement::new(connection, "SELECT id FROM runs WHERE id >=")
+        .value(Value::text(part))
+        .sql("AND id <")
+        .value(Value::text(&format!("{part}g")))
         .sql("OR id LIKE")
-        .value(Value::text(&format!("%{part}")))
-        .sql("LIMIT 2");
-    select.run().await?.iter().map(|row| row.text("id")).collect()
+        .value(Value::text(&format!("%{part}")));
+    if let Some(start) = part.len().checked_sub(INDEXED_ENDING) {
+        select = select.sql("AND substr(id, 33) =").value(Value::text(&part[start..]));
+    }
+    select.sql("LIMIT 2").run().await?.iter().map(|row| row.text("id")).collect()
 }
 
 #[derive(Default)]
@@ -150,6 +158,25 @@ pub(crate) struct Filter<'a> {
     pub(crate) id: Option<&'a str>,
     pub(crate) kind: Option<&'a str>,
     pub(crate) before_id: Option<&'a str>,
+    pub(crate) verdict: Option<Verdict>,
+    pub(crate) state: Option<RunState>,
+    pub(crate) since: Option<Timestamp>,
+    pub(crate) until: Option<Timestamp>,
+}
+
+impl Filter<'_> {
+    fn conditions(self) -> [(&'static str, Option<Value>); 7] {
+        let time = |time: Option<Timestamp>| time.map(|_| Value::time(time));
+        [
+            ("AND id =", self.id.map(Value::text)),
+            ("AND kind =", self.kind.map(Value::text)),
+            ("AND id <", self.before_id.map(Value::text)),
+            ("AND verdict =", self.verdict.map(|verdict| name_of(Some(verdict), VERDICTS))),
+            ("AND state =", self.state.map(|state| name_of(Some(state), STATES))),
+            ("AND started >=", time(self.since)),
+            ("AND started <", time(self.until)),
+        ]
+    }
 }
 
 /// Newest first.
@@ -164,10 +191,9 @@ pub(crate) async fn read(
         .sql(",")
         .time_column("ended")
         .sql(", unrecorded_events FROM runs WHERE TRUE");
-    let Filter { id, kind, before_id } = filter;
-    for (condition, value) in [("AND id =", id), ("AND kind =", kind), ("AND id <", before_id)] {
+    for (condition, value) in filter.conditions() {
         if let Some(value) = value {
-            select = select.sql(condition).value(Value::text(value));
+            select = select.sql(condition).value(value);
         }
     }
     let rows = select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit)).run().await?;

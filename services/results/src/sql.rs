@@ -150,6 +150,14 @@ impl<'c> Statement<'c> {
         }
     }
 
+    /// The column that stands for a row's place in its table.
+    pub(crate) fn row_id(self) -> Self {
+        match self.dialect {
+            Dialect::Postgres => self.sql("ctid"),
+            Dialect::Sqlite => self.sql("rowid"),
+        }
+    }
+
     /// Locks the selected runs, always in the same order so that two writers cannot deadlock.
     pub(crate) fn locking(self) -> Self {
         match self.dialect {

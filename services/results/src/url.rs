@@ -1,11 +1,29 @@
 //! Where the database is.
 
-use std::fmt;
+use std::fs::File;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::{env, fmt};
 
 use sqlx::any::AnyConnectOptions;
-use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
+use tracing::Dispatch;
+
+/// Those of libpq that sqlx obeys. It would ignore any other, such as a misspelt `sslmode`.
+const PARAMETERS: [&str; 12] = [
+    "sslmode",
+    "sslrootcert",
+    "sslcert",
+    "sslkey",
+    "host",
+    "hostaddr",
+    "port",
+    "dbname",
+    "user",
+    "password",
+    "application_name",
+    "options",
+];
 
 /// `postgres://...`, `postgresql://...` or `sqlite://PATH`. It never shows its password.
 #[derive(Clone)]
@@ -26,6 +44,12 @@ pub enum DatabaseUrlError {
     NoFile,
     #[error("the PostgreSQL URL is malformed: {0}; write any / ? # or @ in a password as %XX")]
     Malformed(String),
+    #[error("parameter {0} of the PostgreSQL URL is none of {known}", known = PARAMETERS.join(", "))]
+    Parameter(usize),
+    #[error("sslmode is disable, allow, prefer, require, verify-ca or verify-full, not {0:?}")]
+    SslMode(String),
+    #[error("cannot read the database's {parameter}, {path}: {cause}")]
+    Unreadable { parameter: &'static str, path: String, cause: String },
 }
 
 impl DatabaseUrl {
@@ -58,15 +82,47 @@ impl FromStr for DatabaseUrl {
 
 fn postgres(text: &str) -> Result<Location, DatabaseUrlError> {
     let malformed = |error| DatabaseUrlError::Malformed(ss7lab_runtime::root_cause(&error));
-    let options = AnyConnectOptions::from_str(text).map_err(malformed)?;
+    let mut options = AnyConnectOptions::from_str(text).map_err(malformed)?;
     // In `user:12/34@host`, the password would pass for a port and a path, and be shown.
     let url = &options.database_url;
     let in_key = url.query_pairs().any(|(key, _)| key.contains('@'));
     if in_key || url.path().contains('@') || url.fragment().is_some() {
         return Err(DatabaseUrlError::Malformed("it has a stray @ or #".into()));
     }
-    PgConnectOptions::from_str(text).map_err(malformed)?;
+    if let Some(index) = url.query_pairs().position(|(key, _)| !PARAMETERS.contains(&&*key)) {
+        return Err(DatabaseUrlError::Parameter(index + 1));
+    }
+    settle_tls(&mut options)?;
+    // Unlogged, for the reason that `pool::connect` gives.
+    let parse = || PgConnectOptions::from_str(text);
+    tracing::dispatcher::with_default(&Dispatch::none(), parse).map_err(malformed)?;
     Ok(Location::Postgres(options.into()))
+}
+
+/// Checks what sqlx would pass over, and makes its modes as strict as those of libpq.
+fn settle_tls(options: &mut AnyConnectOptions) -> Result<(), DatabaseUrlError> {
+    let setting = |parameter: &str| {
+        let given = options.database_url.query_pairs().filter(|(key, _)| key == parameter).last();
+        let variable = || env::var(format!("PG{}", parameter.to_uppercase())).ok();
+        given.map(|(_, value)| value.into_owned()).or_else(variable)
+    };
+    for parameter in ["sslrootcert", "sslcert", "sslkey"] {
+        // sqlx also takes the PEM itself in place of a path.
+        if let Some(path) = setting(parameter).filter(|path| !path.contains("-----BEGIN"))
+            && let Err(error) = File::open(&path)
+        {
+            return Err(DatabaseUrlError::Unreadable { parameter, path, cause: error.to_string() });
+        }
+    }
+    let Some(mode) = setting("sslmode") else { return Ok(()) };
+    let stricter = match mode.parse::<PgSslMode>() {
+        Err(_) => return Err(DatabaseUrlError::SslMode(mode)),
+        Ok(PgSslMode::Allow) => "prefer",
+        Ok(PgSslMode::Require) if setting("sslrootcert").is_some() => "verify-ca",
+        Ok(_) => return Ok(()),
+    };
+    options.database_url.query_pairs_mut().append_pair("sslmode", stricter);
+    Ok(())
 }
 
 impl fmt::Display for DatabaseUrl {
@@ -94,7 +150,25 @@ impl fmt::Debug for DatabaseUrl {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use ss7lab_seeded::{seeded, text_mutations};
+
     use super::*;
+
+    proptest! {
+        #![proptest_config(seeded(1000))]
+
+        #[test]
+        fn no_slip_after_the_password_shows_it(
+            rest in text_mutations(["db:5433/runs?sslmode=require&options=-c%20a=b", "[::1]/runs"]),
+        ) {
+            let shown = match format!("postgres://lab:secret@{rest}").parse::<DatabaseUrl>() {
+                Ok(url) => url.to_string(),
+                Err(error) => error.to_string(),
+            };
+            prop_assert!(!shown.contains("secret"), "{}", shown);
+        }
+    }
 
     #[test]
     fn a_password_is_never_shown() {
@@ -118,6 +192,10 @@ mod tests {
             ("postgres://lab:secret@db:port/runs", "invalid port"),
             ("postgres://lab:12/secret@db/runs", "stray @"),
             ("postgres://lab:12?secret@db/runs", "stray @"),
+            ("postgres://db/runs?user=lab&pasword=secret", "parameter 2 of"),
+            ("postgres://lab:secret@db/runs?sslmod=require", "none of sslmode,"),
+            ("postgres://lab:secret@db/runs?sslmode=required", "not \"required\""),
+            ("postgres://lab:secret@db/runs?sslkey=/no/such.pem", "sslkey, /no/such.pem: No such"),
         ] {
             let error = text.parse::<DatabaseUrl>().unwrap_err().to_string();
             assert!(error.contains(explanation) && !error.contains("secret"), "{error}");

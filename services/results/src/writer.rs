@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::time::Duration;
 
+use prost::Message;
 use sqlx::{AnyConnection, Connection};
 use ss7lab_proto::results::v1::RunState;
 use ss7lab_runtime::Context;
@@ -18,6 +19,11 @@ use crate::sql::{Dialect, Existing, Value, insert};
 use crate::{conformance, events, mt};
 
 const MAX_GROUP: usize = 500;
+/// After an outage every run brings its backlog at once. Together they might never be committed
+/// within the time limit, so a group takes no more jobs once it has this many rows.
+const GROUP_ROWS: usize = 5000;
+/// Evidence of this many octets takes about as long to write as a row.
+const OCTETS_PER_ROW: usize = 1000;
 /// A lost connection is a lost lease, which quiet streams must learn of too.
 const PING_INTERVAL: Duration = Duration::from_secs(2);
 
@@ -42,6 +48,13 @@ impl Job {
             Change::TakeUp(record) | Change::Update(record) => Some(record),
             Change::Release => None,
         }
+    }
+
+    fn rows(&self) -> usize {
+        self.record().map_or(1, |Record { samples, events, cases, .. }| {
+            let octets: usize = cases.iter().map(Message::encoded_len).sum();
+            1 + samples.len() + events.len() + cases.len() + octets / OCTETS_PER_ROW
+        })
     }
 }
 
@@ -89,13 +102,15 @@ async fn write(
 ) {
     let mut session = None;
     loop {
-        let mut jobs = Vec::new();
-        tokio::select! {
+        let mut jobs = tokio::select! {
             biased;
             () = context.stopping() => break,
-            count = queue.recv_many(&mut jobs, MAX_GROUP) => if count == 0 { break },
-            () = tokio::time::sleep(PING_INTERVAL), if session.is_some() => {}
-        }
+            first = queue.recv() => match first {
+                Some(first) => group(first, &mut queue),
+                None => break,
+            },
+            () = tokio::time::sleep(PING_INTERVAL), if session.is_some() => Vec::new(),
+        };
         let committed = within(WORK_LIMIT, advance(&database, session.take(), &mut jobs)).await;
         let failure = committed.map(|next| session = next).err();
         let failure = failure.map(|error| database.failure("write to", &error));
@@ -110,6 +125,20 @@ async fn write(
         // If this fails, the next reader finds the lease free.
         let _ = within(PING_INTERVAL, session.abandon()).await;
     }
+    database.close().await;
+}
+
+/// A job, and those that wait behind it.
+fn group(first: Job, queue: &mut mpsc::Receiver<Job>) -> Vec<Job> {
+    let (mut rows, mut jobs) = (first.rows(), vec![first]);
+    while rows < GROUP_ROWS
+        && jobs.len() < MAX_GROUP
+        && let Ok(job) = queue.try_recv()
+    {
+        rows += job.rows();
+        jobs.push(job);
+    }
+    jobs
 }
 
 /// Commits the jobs. A session lasts only while it has runs in progress, so none goes stale.
@@ -223,4 +252,26 @@ async fn store(
     insert(connection, "mt_samples", samples, Existing::Keep).await?;
     conformance::write_cases(connection, cases).await?;
     insert(connection, "events", events, Existing::Keep).await
+}
+
+#[cfg(test)]
+mod tests {
+    use ss7lab_proto::results::v1::{Run, Sample};
+
+    use super::*;
+
+    #[test]
+    fn backlogs_are_committed_a_few_at_a_time() {
+        let job = |samples| {
+            let samples = vec![Sample::default(); samples];
+            let record = Record { run: Run::default(), samples, events: vec![], cases: vec![] };
+            let reply = oneshot::channel().0;
+            Job { stream: 0, change: Change::Update(record), outcome: Ok(()), reply }
+        };
+        for (samples, together) in [(1, 100), (3600, 2)] {
+            let (jobs, mut queue) = mpsc::channel(99);
+            (0..99).for_each(|_| assert!(jobs.try_send(job(samples)).is_ok()));
+            assert_eq!(group(job(samples), &mut queue).len(), together);
+        }
+    }
 }
