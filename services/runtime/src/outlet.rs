@@ -59,8 +59,13 @@ impl<T: prost::Message + 'static> Outlet<T> {
         let outlet = Self { sender, level: level.clone() };
         let stream = UnboundedReceiverStream::new(receiver).map(move |(item, size)| {
             let before = level.queued.fetch_sub(size, Ordering::AcqRel);
-            if before >= capacity && before - size < capacity {
-                level.drained.notify_waiters();
+            // A thousand links may wait for room that only one can use, so they are woken in turn
+            // until there is room for many.
+            let half = capacity.div_ceil(2);
+            match before - size {
+                after if before < half || after >= capacity => {}
+                after if after < half => level.drained.notify_waiters(),
+                _ => level.drained.notify_one(),
             }
             item
         });
@@ -133,6 +138,20 @@ mod tests {
         assert_eq!(stream.next().await.unwrap().len(), 1000);
         room.await;
         assert_eq!(outlet.queued(), 0);
+    }
+
+    #[tokio::test]
+    async fn a_little_room_wakes_one_waiter_and_much_room_wakes_all() {
+        let (outlet, mut stream) = Outlet::of_requests(8000);
+        (0..8).for_each(|_| outlet.send(vec![0u8; 900]));
+        let mut waiters: Vec<_> = (0..20).map(|_| Box::pin(outlet.room())).collect();
+        for (reads, still_waiting) in [(0, 20), (1, 19), (4, 0)] {
+            for _ in 0..reads {
+                stream.next().await.unwrap();
+            }
+            waiters.retain_mut(|waiter| waiter.now_or_never().is_none());
+            assert_eq!(waiters.len(), still_waiting);
+        }
     }
 
     #[tokio::test]
