@@ -30,6 +30,21 @@ links = [{", ".join(f'{{ {keys}, {side} = "{address}" }}' for address in address
     )
 
 
+def join_by_m3ua(near: tuple[str, int], far: tuple[str, int]) -> str:
+    """As `join`, but the link set is called ip at both ends."""
+    address = f"tcp://{LOOPBACK}:{free_port()}"
+    return "".join(
+        f"""[points.{name}.linksets.ip]
+adjacent = {pc}
+links = [{{ protocol = "m3ua", role = "{role}", {side} = "{address}" }}]
+"""
+        for (name, _), (_, pc), role, side in [
+            (near, far, "asp", "connect"),
+            (far, near, "sg", "listen"),
+        ]
+    )
+
+
 def await_links(ss7lab: Ss7lab, *points: str) -> None:
     def are_available() -> bool:
         each = [ss7lab.point(name)["links"] for name in points]

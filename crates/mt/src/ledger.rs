@@ -76,6 +76,8 @@ impl WrittenOff {
         let start = serials.start.max(self.ranges.back().map_or(0, |last| last.end));
         if start < serials.end {
             self.count += serials.end - start;
+            let start =
+                self.ranges.pop_back_if(|last| last.end == start).map_or(start, |it| it.start);
             if self.ranges.len() == Self::MAX_RANGES {
                 self.ranges.pop_front();
             }

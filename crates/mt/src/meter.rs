@@ -122,9 +122,18 @@ impl Meter {
     }
 
     fn missing_up_to(&self, serial: u64) -> u64 {
+        self.unexplained_up_to(serial).saturating_sub(self.written_off.count())
+    }
+
+    /// Serial numbers that have not come, and that our point has not said it dropped.
+    fn unexplained_up_to(&self, serial: u64) -> u64 {
         let withdrawn = if self.generator.is_some() { self.undelivered } else { 0 };
-        (serial - self.ledger.first_copies)
-            .saturating_sub(withdrawn + self.unread + self.written_off.count())
+        (serial - self.ledger.first_copies).saturating_sub(withdrawn + self.unread)
+    }
+
+    /// Whether our point may still give back messages that the turnaround has sent.
+    pub(crate) fn expects_returns(&self) -> bool {
+        self.turned_around > 0 && self.congestion_indications + self.undelivered > 0
     }
 
     pub(crate) fn hold(&mut self, now: Time) {
@@ -165,16 +174,17 @@ impl Meter {
             Some(generator) => (generator.generated, generator.pacer.missed()),
             None => (self.turned_around, 0),
         };
-        let knows_the_last = is_last && self.generator.is_some();
+        let last = if self.generator.is_some() { offered } else { self.ledger.highest };
         let counts = Counts {
             sent: offered.saturating_sub(self.undelivered),
             received: self.received,
-            lost: self.missing_up_to(if knows_the_last { offered } else { self.ledger.highest }),
+            lost: self.missing_up_to(if is_last { last } else { self.ledger.highest }),
             duplicated: self.ledger.duplicated,
             missequenced: self.ledger.missequenced,
             corrupted: self.corrupted,
             unsent: missed + self.undelivered,
-            unread: self.unread + self.written_off.count(),
+            // A message that was written off may have been given back or dropped as well.
+            unread: self.unread + self.written_off.count().min(self.unexplained_up_to(last)),
         };
         Report {
             counts,

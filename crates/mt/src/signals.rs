@@ -196,7 +196,7 @@ pub struct Report {
     pub unreported_faults: u64,
     /// Undefined and unexpected messages.
     pub discarded: u64,
-    /// Our own point failed during the test.
+    /// Our own point failed or stood still during the test.
     pub service_lost: bool,
     /// An arrival was older than the gaps that are tracked, and was taken for a duplicate.
     pub approximate: bool,

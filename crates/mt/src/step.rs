@@ -221,10 +221,14 @@ impl<S: Sink> Step<'_, S> {
 
     pub(crate) fn await_stragglers(&mut self) {
         let meter = &self.test.meter;
-        if meter.generator.as_ref().is_none_or(|generator| generator.generated == 0) {
+        let has_sent = meter.generator.as_ref().is_some_and(|generator| generator.generated > 0);
+        let wait = if meter.outstanding() > 0 || meter.expects_returns() {
+            SECOND
+        } else if has_sent {
+            LAST_DUPLICATE
+        } else {
             return self.tell_result();
-        }
-        let wait = if meter.outstanding() == 0 { LAST_DUPLICATE } else { SECOND };
+        };
         self.test.timers.start(Timer::Stragglers, self.now + wait);
     }
 

@@ -1,6 +1,7 @@
 //! All the tests of one point, and whose turn it is.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use ss7lab_types::{PointCode, Time};
@@ -15,6 +16,8 @@ use crate::{
 const MAX_TESTS: usize = 4096;
 /// The most messages generated in one call, so that input is read between bursts.
 const BURST: u64 = 1024;
+/// After a stall, for what it held back to pass.
+const CATCH_UP: Duration = Duration::from_secs(2);
 
 pub struct Tester {
     settings: Settings,
@@ -22,6 +25,8 @@ pub struct Tester {
     tests: FxHashMap<PointCode, Entry>,
     timers: Schedule,
     traffic: Schedule,
+    /// Until then, our own point may be the cause of any loss.
+    caught_up_at: Time,
 }
 
 #[derive(Default)]
@@ -58,7 +63,7 @@ impl Schedule {
 impl Tester {
     pub fn new(settings: Settings) -> Self {
         let (timers, traffic) = Default::default();
-        Self { settings, tests: FxHashMap::default(), timers, traffic }
+        Self { settings, tests: FxHashMap::default(), timers, traffic, caught_up_at: Time::ZERO }
     }
 
     pub fn request(
@@ -106,6 +111,10 @@ impl Tester {
         self.tests.iter().map(|(&peer, entry)| (peer, entry.test.owner))
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.tests.is_empty()
+    }
+
     pub fn owner(&self, peer: PointCode) -> Option<Owner> {
         self.tests.get(&peer)?.test.owner
     }
@@ -135,6 +144,9 @@ impl Tester {
         let Some(Entry { test, traffic_due, .. }) = self.tests.get_mut(&peer) else {
             return self.receive_control(now, peer, sls, message, sink);
         };
+        if now < self.caught_up_at {
+            test.meter.write_off();
+        }
         if test.awaits_stragglers() {
             return self.step(now, peer, sink, |step| count_straggler(step, arrival));
         }
@@ -201,6 +213,14 @@ impl Tester {
             entry.test.meter.write_off();
         }
     }
+
+    /// Our own point has stood still until now. Messages may be held up in it, and the network may
+    /// drop those that it did not take, so all are written off until it has caught up.
+    pub fn note_stall(&mut self, now: Time) {
+        if std::mem::replace(&mut self.caught_up_at, now + CATCH_UP) <= now {
+            self.tests.values_mut().for_each(|entry| entry.test.meter.write_off());
+        }
+    }
 }
 
 /// Time. `may_generate` is false while MTP can take no more traffic.
@@ -236,6 +256,9 @@ impl Tester {
     ) {
         let Entry { test, timer_due, traffic_due } = self.tests.entry(peer).or_default();
         act(&mut Step { now, peer, test, settings: &self.settings, sink });
+        if now < self.caught_up_at {
+            test.meter.write_off();
+        }
         self.timers.set(peer, timer_due, test.timers.deadline());
         // A test that is behind goes to the back, so that it cannot starve the others.
         self.traffic.set(peer, traffic_due, test.next_message_due().map(|due| due.max(now)));

@@ -4,6 +4,7 @@ mod api;
 mod controllers;
 mod convert;
 mod point;
+mod pulse;
 
 use ss7lab_proto::tester::v1::tester_service_server::TesterServiceServer;
 use ss7lab_runtime::Context;

@@ -1,6 +1,7 @@
 //! The task that drives one point's tester.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::time::Duration;
 
 use ss7lab_lab as lab;
@@ -11,18 +12,20 @@ use ss7lab_proto::tester::v1::control_request::Signal;
 use ss7lab_proto::tester::v1::refusal::Cause;
 use ss7lab_proto::tester::v1::{self as api, ControlRequest, ControlResponse};
 use ss7lab_runtime::{
-    Alarm, Callers, Context, Handle, Inbox, Responses, UpstreamEvent, UserPart, now,
+    Alarm, Callers, Context, Handle, Inbox, Responses, Span, UpstreamEvent, UserPart, now,
 };
 use ss7lab_types::{PointCode, ServiceIndicator, Time};
 use tonic::{Status, Streaming};
 
 use crate::controllers::Controllers;
 use crate::convert;
+use crate::pulse::Pulse;
 
 pub(crate) struct Point {
     tester: Tester,
     outputs: Outputs,
     requests: Callers<u64, ControlRequest>,
+    pulse: Pulse,
 }
 
 struct Outputs {
@@ -35,6 +38,8 @@ struct Outputs {
     /// Points whose request no control function can answer.
     to_refuse: Vec<PointCode>,
     next_idle_notice: Time,
+    /// Of the tests that are traced, by the other point.
+    spans: HashMap<PointCode, Span>,
 }
 
 impl Outputs {
@@ -68,6 +73,9 @@ impl Sink for Outputs {
         match (owner.or(answering), indication) {
             (Some(owner), indication) => {
                 let signal = convert::signal(indication, self.unavailability(peer));
+                if matches!(signal, api::indication::Signal::TestTermination(_)) {
+                    self.spans.remove(&peer);
+                }
                 self.signal(owner, peer.value(), signal);
             }
             (None, Indication::Request { .. }) => self.to_refuse.push(peer),
@@ -87,8 +95,10 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
             unbound: Some("the tester has not reached the network service yet".into()),
             to_refuse: Vec::new(),
             next_idle_notice: Time::ZERO,
+            spans: HashMap::new(),
         },
         requests: Callers::default(),
+        pulse: Pulse::new(context, &lab.name),
     };
     let (handle, inbox) = Handle::new();
     context.spawn(point.run(inbox));
@@ -100,19 +110,32 @@ impl Point {
         let mut alarm = Alarm::default();
         loop {
             let may_generate = !self.outputs.mtp.is_full();
+            if !self.tester.is_idle() {
+                self.pulse.take();
+            }
             tokio::select! {
-                event = self.outputs.mtp.next() => match event {
-                    UpstreamEvent::Reply(response) => self.handle_mtp(now(), response.indication),
-                    UpstreamEvent::Lost(reason) => self.lose_network(now(), &reason),
-                    UpstreamEvent::Room => {}
+                event = self.outputs.mtp.next() => match (self.wake(), event) {
+                    (now, UpstreamEvent::Reply(response)) => self.handle_mtp(now, response.indication),
+                    (now, UpstreamEvent::Lost(reason)) => self.lose_network(now, &reason),
+                    (_, UpstreamEvent::Room) => {}
                 },
-                (controller, request) = self.requests.next() => match request {
-                    Ok(request) => self.handle_request(now(), controller, request),
-                    Err(error) => self.unbind(controller, error),
+                (controller, request) = self.requests.next() => match (self.wake(), request) {
+                    (now, Ok(request)) => {
+                        let (dpc, traceparent) = (request.dpc, request.traceparent.clone());
+                        let owner = Owner { controller, reference: request.reference };
+                        self.handle_request(now, controller, request);
+                        self.trace(dpc, owner, &traceparent);
+                    }
+                    (_, Err(error)) => self.unbind(controller, error),
                 },
                 question = inbox.next() => question(&mut self),
                 () = alarm.until(self.tester.deadline(may_generate)) => {
-                    self.tester.handle_deadline(now(), may_generate, &mut self.outputs);
+                    let now = self.wake();
+                    self.tester.handle_deadline(now, may_generate, &mut self.outputs);
+                }
+                () = self.pulse.answered() => {
+                    self.wake();
+                    self.pulse.end();
                 }
             }
             while let Some(peer) = self.outputs.to_refuse.pop() {
@@ -125,6 +148,26 @@ impl Point {
                 );
             }
             self.outputs.mtp.flush();
+        }
+    }
+
+    /// The time. The tester learns of a stall before it acts on anything that follows it.
+    fn wake(&mut self) -> Time {
+        let now = now();
+        if self.pulse.is_overdue(now) {
+            self.tester.note_stall(now);
+        }
+        now
+    }
+
+    /// Gives a test that has just begun its span.
+    fn trace(&mut self, dpc: u32, owner: Owner, traceparent: &str) {
+        if let Some(peer) = PointCode::new(dpc)
+            && self.tester.owner(peer) == Some(owner)
+            && let Entry::Vacant(place) = self.outputs.spans.entry(peer)
+            && let Some(span) = Span::serve("Q.755.1 test", traceparent)
+        {
+            place.insert(span);
         }
     }
 

@@ -117,6 +117,28 @@ fn what_was_written_off_and_then_came_excuses_no_later_loss() {
 }
 
 #[test]
+fn a_stall_excuses_what_is_sent_until_the_point_has_caught_up_and_no_more() {
+    let mut rig = Rig::generating(PARAMETERS);
+    rig.advance(millis(950));
+    let before = rig.traffic();
+    before[1..8].iter().for_each(|message| rig.receive(message));
+    rig.tester.note_stall(rig.now);
+    rig.advance(millis(3000));
+    rig.terminate();
+    let Report { counts, service_lost, .. } = rig.finish();
+    assert_eq!((counts.lost, counts.unread, service_lost), (1 + 10, 2 + 20, true));
+}
+
+#[test]
+fn a_message_that_is_written_off_and_given_back_is_counted_once() {
+    let (mut rig, traffic) = sent(10, 40);
+    rig.tester.write_off(PEER);
+    traffic[..4].iter().for_each(|message| rig.tester.undelivered(PEER, message));
+    rig.tester.unread(PEER, 1);
+    assert_eq!(rig.finish().counts, Counts { sent: 6, unsent: 4, unread: 6, ..Counts::default() });
+}
+
+#[test]
 fn a_duplicate_just_behind_the_acknowledgement_is_counted_and_no_new_test_hides_it() {
     let (mut rig, traffic) = sent(1, 40);
     rig.receive(&traffic[0]);
@@ -127,11 +149,41 @@ fn a_duplicate_just_behind_the_acknowledgement_is_counted_and_no_new_test_hides_
     assert_eq!(faults(rig.finish().counts), [0, 1, 0, 0]);
 }
 
+fn turnaround() -> Rig {
+    let mut rig = Rig::new();
+    rig.pdu(Pdu::Request { congestion: CongestionResponse::Continue, duration_seconds: 10 });
+    rig.accept(CongestionResponse::Continue);
+    rig
+}
+
+#[test]
+fn after_a_stall_the_turnaround_blames_no_gap_on_the_network_until_it_has_caught_up() {
+    let mut rig = turnaround();
+    rig.tester.note_stall(rig.now);
+    for serial in [1, 2, 6, 7, 10, 11, 13] {
+        rig.pdu(Pdu::Traffic { serial, information: &[] });
+        rig.advance(millis(450));
+    }
+    rig.pdu(Pdu::TerminationRequest);
+    let counts = rig.out.results[0].counts;
+    assert_eq!((counts.lost, counts.unread), (1, 5));
+}
+
+#[test]
+fn a_congested_turnaround_counts_what_is_given_back_after_its_end() {
+    let mut rig = turnaround();
+    rig.pdu(Pdu::Traffic { serial: 1, information: &[] });
+    rig.mtp(MtpEvent::Congestion);
+    rig.pdu(Pdu::TerminationRequest);
+    let traffic = rig.traffic();
+    rig.tester.undelivered(PEER, &traffic[0]);
+    rig.advance(millis(1000));
+    assert_eq!(rig.out.results[0].counts, Counts { received: 1, unsent: 1, ..Counts::default() });
+}
+
 /// 0 stands for a failure of our own point.
 fn turned_around(serials: &[u32]) -> Counts {
-    let mut rig = Rig::new();
-    rig.pdu(Pdu::Request { congestion: CongestionResponse::Terminate, duration_seconds: 10 });
-    rig.accept(CongestionResponse::Terminate);
+    let mut rig = turnaround();
     for &serial in serials {
         match serial {
             0 => rig.tester.write_off(PEER),
@@ -205,7 +257,7 @@ fn fault_indications_are_bounded_and_the_rest_counted() {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded(256))]
 
     /// Against the definitions, worked out the slow way.
     #[test]

@@ -15,10 +15,10 @@ use ss7lab_runtime::{Alarm, now};
 use ss7lab_types::Time;
 use tokio::sync::watch;
 
-use super::far_end::{FarEnd, Shortfall};
+use super::far_end::{FarEnd, LAB_FAILED, Shortfall};
 use super::judge::{Evidence, judge};
 use super::tester::Test;
-use super::{FarEnds, Role};
+use super::{Role, Tester};
 use crate::runs::{LiveRun, Stop};
 
 /// How long a test waits for its destination, as when the lab has only just started.
@@ -32,11 +32,11 @@ pub(super) struct Conductor {
     test: Test,
     live: LiveRun,
     mt: MtRun,
-    far_ends: FarEnds,
-    /// At a generator whose turnaround is here too.
+    tester: Tester,
+    /// If the other end is the lab's too.
     far_end: Option<FarEnd>,
     lost_while_sound: u64,
-    /// At a turnaround.
+    /// For the other end, until the last report.
     shortfall: Option<watch::Sender<Shortfall>>,
     began: Time,
     samples: u32,
@@ -56,18 +56,12 @@ enum End {
 }
 
 impl Conductor {
-    pub(super) fn new(
-        role: Role,
-        far_ends: &FarEnds,
-        test: Test,
-        live: LiveRun,
-        mt: MtRun,
-    ) -> Self {
+    pub(super) fn new(role: Role, tester: Tester, test: Test, live: LiveRun, mt: MtRun) -> Self {
         Self {
-            far_ends: far_ends.clone(),
             far_end: None,
             lost_while_sound: 0,
-            shortfall: (role == Role::Turnaround).then(|| far_ends.enter(mt.peer_pc, mt.pc)),
+            shortfall: Some(tester.far_ends.enter(role, mt.pc, mt.peer_pc)),
+            tester,
             role,
             test,
             live,
@@ -75,7 +69,7 @@ impl Conductor {
             began: now(),
             samples: 0,
             unreported_faults: 0,
-            accepted: role == Role::Turnaround,
+            accepted: false,
             refused: false,
             stop: None,
             pause_reason: String::new(),
@@ -85,6 +79,10 @@ impl Conductor {
     }
 
     pub(super) async fn run(mut self) {
+        self.test.traceparent = self.live.recorder.span().traceparent();
+        if self.role == Role::Turnaround {
+            self.begin();
+        }
         self.open();
         let (state, verdict, reasons) = match self.follow().await {
             End::Terminated(termination) => self.conclude(&termination).await,
@@ -144,6 +142,12 @@ impl Conductor {
         });
     }
 
+    fn begin(&mut self) {
+        let Tester { runs, far_ends, point, .. } = &self.tester;
+        self.far_end = far_ends.find(&runs.context, point, (self.role.other(), self.mt.peer_pc));
+        self.accepted = true;
+    }
+
     fn handle(&mut self, signal: Signal) -> Option<End> {
         match signal {
             Signal::TestTermination(termination) => {
@@ -151,8 +155,7 @@ impl Conductor {
             }
             Signal::TestRefusal(refusal) => return self.handle_refusal(refusal),
             Signal::TestAcceptance(acceptance) => {
-                self.accepted = true;
-                self.far_end = self.far_ends.find(self.mt.pc, self.mt.peer_pc);
+                self.begin();
                 let asked = self.mt.parameters.unwrap_or_default().congestion_response;
                 if acceptance.congestion_response != asked {
                     let note = "the other point asked to end the test on congestion";
@@ -160,6 +163,7 @@ impl Conductor {
                 }
             }
             Signal::Progress(report) => {
+                self.tell_far_end(report);
                 self.take_report(report);
                 self.live.publish();
             }
@@ -203,11 +207,18 @@ impl Conductor {
         self.live.recorder.add_event(kind, detail);
     }
 
-    fn take_report(&mut self, report: Report) {
+    fn tell_far_end(&self, report: Report) {
         if let Some(shortfall) = &self.shortfall {
-            shortfall.send_replace(report.into());
+            shortfall.send_replace(Shortfall::of(self.role, report.counts, report.service_lost));
         }
-        if self.far_end.as_ref().is_some_and(|far_end| !far_end.is_broken()) {
+    }
+
+    fn take_report(&mut self, report: Report) {
+        let notes = &mut self.live.run.notes;
+        if report.service_lost && notes.iter().all(|note| note != LAB_FAILED) {
+            notes.push(LAB_FAILED.into());
+        }
+        if self.far_end.as_ref().is_some_and(FarEnd::is_sound) {
             self.lost_while_sound = report.counts.unwrap_or_default().lost;
         }
         self.samples += 1;
@@ -222,7 +233,14 @@ impl Conductor {
 
     async fn conclude(&mut self, termination: &Termination) -> (RunState, Verdict, Vec<String>) {
         let mut report = termination.report.unwrap_or_default();
+        // Each end may wait for the other's last report.
+        self.tell_far_end(report);
+        self.shortfall = None;
         if let (Some(far_end), Some(counts)) = (self.far_end.take(), &mut report.counts) {
+            // An end in another omap service reads it from the run.
+            self.mt.counts.get_or_insert_default().unsent = counts.unsent;
+            self.live.run.detail = Some(Detail::Mt(self.mt.clone()));
+            self.live.publish();
             far_end.excuse(counts, self.lost_while_sound).await;
         }
         if self.accepted {

@@ -29,9 +29,9 @@ pub(crate) async fn generate(
 
     let test = tester.open(peer.value()).await?;
     let mt = described(&tester.point, peer.value(), parameters);
-    let live = tester.runs.begin("mt", Detail::Mt(mt.clone())).await?;
+    let live = tester.runs.begin(Role::Generator.kind(), Detail::Mt(mt.clone())).await?;
     let run = live.run.clone();
-    let conductor = Conductor::new(Role::Generator, &tester.far_ends, test, live, mt);
+    let conductor = Conductor::new(Role::Generator, tester.clone(), test, live, mt);
     tester.runs.context.spawn_graceful(conductor.run());
     Ok(run)
 }
@@ -97,12 +97,12 @@ pub(super) async fn answer(tester: Tester, peer: u32, mut parameters: Parameters
     } else if parameters.duration_seconds == 0 {
         Err("its duration is 0".into())
     } else {
-        let begun = tester.runs.begin("mt_turnaround", Detail::Mt(mt.clone())).await;
+        let begun = tester.runs.begin(Role::Turnaround.kind(), Detail::Mt(mt.clone())).await;
         begun.map_err(|status| status.message().to_owned())
     };
     match begun {
         Ok(live) => {
-            Conductor::new(Role::Turnaround, &tester.far_ends, test, live, mt).run().await;
+            Conductor::new(Role::Turnaround, tester, test, live, mt).run().await;
         }
         Err(reason) => {
             tracing::warn!(point = tester.point.name, "refused a test from {peer}: {reason}");
