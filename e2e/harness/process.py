@@ -23,6 +23,10 @@ class Process:
             self._child = subprocess.Popen(self.command, start_new_session=True, **options)
 
     @property
+    def pid(self) -> int:
+        return self._child.pid
+
+    @property
     def stdout(self) -> str:
         return self._stdout.read_text(errors="replace")
 
