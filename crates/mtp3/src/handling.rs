@@ -89,19 +89,11 @@ impl Level3 {
 
     #[inline]
     pub(crate) fn route(&mut self, origin: Origin, message: Message<'_>, sink: &mut dyn Sink) {
-        let Header { opc, dpc, sls, si, priority, .. } = message.header;
-        let Some(destination) = self.table.get(dpc) else {
-            return self.unreachable(Discard::NoRoute, origin, message, sink);
+        let Header { opc, dpc, sls, si, .. } = message.header;
+        let shortcut = self.table.shortcut(dpc, self.flow(sls));
+        let Some(link) = shortcut.or_else(|| self.choose_link(origin, message, sink)) else {
+            return;
         };
-        let flow = self.flow(sls);
-        let Some(link) = destination.link(flow) else {
-            return self.unreachable(Discard::Unavailable, origin, message, sink);
-        };
-        if destination.congestion > priority && origin == Origin::User {
-            return self.refuse_user(message, destination.congestion, sink);
-        } else if destination.wait(flow).is_some() {
-            return self.hold_message(message, sink);
-        }
         let (linkset, is_mtp) = (self.links[link].linkset, self.links[link].is_mtp);
         if is_mtp && origin == Origin::Linkset(linkset) {
             return self.unreachable(Discard::Circular, origin, message, sink);
@@ -116,6 +108,31 @@ impl Level3 {
             self.count(link, Direction::Sent, message);
             self.put(link, message, sink);
         }
+    }
+
+    /// `None` if the message has been held or discarded instead.
+    #[cold]
+    fn choose_link(
+        &mut self,
+        origin: Origin,
+        message: Message<'_>,
+        sink: &mut dyn Sink,
+    ) -> Option<usize> {
+        let Header { dpc, sls, priority, .. } = message.header;
+        let flow = self.flow(sls);
+        match self.table.get(dpc).map(|to| (to.link(flow), to.congestion, to.wait(flow))) {
+            None => self.unreachable(Discard::NoRoute, origin, message, sink),
+            Some((None, ..)) => self.unreachable(Discard::Unavailable, origin, message, sink),
+            Some((_, congestion, _)) if congestion > priority && origin == Origin::User => {
+                self.refuse_user(message, congestion, sink);
+            }
+            Some((.., Some(_))) => self.hold_message(message, sink),
+            Some((link, ..)) => {
+                self.table.learn_shortcut(dpc);
+                return link;
+            }
+        }
+        None
     }
 
     /// A user gets its own message back.

@@ -32,6 +32,7 @@ mod route_management;
 mod routing;
 mod routing_data;
 mod sharing;
+mod shortcuts;
 mod signals;
 #[cfg(test)]
 mod tests;

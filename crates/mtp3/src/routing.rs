@@ -6,11 +6,29 @@ use ss7lab_types::{PointCode, PointCodeRange};
 use crate::diversion::{Holding, Wait};
 use crate::links::{Link, Linkset};
 use crate::route_management::Offer;
+use crate::shortcuts::Shortcuts;
 use crate::{RouteConfig, sharing};
 
 /// A flow is a destination's messages with the same low bits of SLS: four, or five in ANSI.
 pub(crate) const MOST_FLOWS: usize = 32;
 const NO_LINK: u16 = u16::MAX;
+
+/// A link for each flow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Spread([u16; MOST_FLOWS]);
+
+impl Spread {
+    pub(crate) const NONE: Self = Self([NO_LINK; MOST_FLOWS]);
+
+    #[inline]
+    pub(crate) fn link(&self, flow: usize) -> Option<usize> {
+        Some(self.0[flow % MOST_FLOWS]).filter(|&link| link != NO_LINK).map(usize::from)
+    }
+
+    pub(crate) fn set_link(&mut self, flow: usize, link: Option<usize>) {
+        self.0[flow] = link.map_or(NO_LINK, |link| link as u16);
+    }
+}
 
 /// What the adjacent point has said of a destination.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,15 +58,14 @@ impl Route {
     }
 }
 
-/// What a message needs is apart from the rest, so that a large table stays in the cache.
 #[derive(Debug)]
 pub(crate) struct Destination {
     /// By flow: the link that its last message took, and that the next takes unless it is held.
-    links: [u16; MOST_FLOWS],
+    links: Spread,
     pub(crate) holding: Option<Box<Holding>>,
     /// The level that a TFC gave, in a network with priorities.
     pub(crate) congestion: u8,
-    pub(crate) routes: Box<RouteSet>,
+    pub(crate) routes: RouteSet,
 }
 
 #[derive(Debug, Default)]
@@ -64,18 +81,18 @@ pub(crate) struct RouteSet {
 
 impl Default for Destination {
     fn default() -> Self {
-        Self { links: [NO_LINK; MOST_FLOWS], holding: None, congestion: 0, routes: Box::default() }
+        Self { links: Spread::NONE, holding: None, congestion: 0, routes: RouteSet::default() }
     }
 }
 
 impl Destination {
     #[inline]
     pub(crate) fn link(&self, flow: usize) -> Option<usize> {
-        Some(self.links[flow % MOST_FLOWS]).filter(|&link| link != NO_LINK).map(usize::from)
+        self.links.link(flow)
     }
 
     pub(crate) fn set_link(&mut self, flow: usize, link: Option<usize>) {
-        self.links[flow] = link.map_or(NO_LINK, |link| link as u16);
+        self.links.set_link(flow, link);
     }
 
     #[inline]
@@ -131,54 +148,88 @@ impl RouteSet {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct RoutingTable(FxHashMap<PointCode, Destination>);
+pub(crate) struct RoutingTable {
+    destinations: FxHashMap<PointCode, Destination>,
+    /// Whatever could change a destination ends its shortcut.
+    shortcuts: Shortcuts,
+}
 
 impl RoutingTable {
     pub(crate) fn new(routes: &[RouteConfig]) -> Self {
         let mut table = Self::default();
         for &RouteConfig { to, via, priority } in routes {
             let route = Route { linkset: via, priority, status: RouteStatus::Allowed };
-            table.0.entry(to).or_default().routes.all.push(route);
+            table.entry(to).routes.all.push(route);
         }
         table
     }
 
+    /// The flow's link, if the destination is known to be neither held nor congested.
+    #[inline]
+    pub(crate) fn shortcut(&self, pc: PointCode, flow: usize) -> Option<usize> {
+        self.shortcuts.get(pc)?.link(flow)
+    }
+
+    pub(crate) fn learn_shortcut(&mut self, pc: PointCode) {
+        if let Some(Destination { links, holding: None, congestion: 0, .. }) =
+            self.destinations.get(&pc)
+        {
+            self.shortcuts.insert(pc, links);
+        }
+    }
+
     #[inline]
     pub(crate) fn get(&self, pc: PointCode) -> Option<&Destination> {
-        self.0.get(&pc)
+        self.destinations.get(&pc)
     }
 
     pub(crate) fn get_mut(&mut self, pc: PointCode) -> Option<&mut Destination> {
-        self.0.get_mut(&pc)
+        self.shortcuts.remove(pc);
+        self.destinations.get_mut(&pc)
     }
 
     pub(crate) fn entry(&mut self, pc: PointCode) -> &mut Destination {
-        self.0.entry(pc).or_default()
+        self.shortcuts.remove(pc);
+        self.destinations.entry(pc).or_default()
     }
 
     pub(crate) fn remove(&mut self, pc: PointCode) {
-        self.0.remove(&pc);
+        self.shortcuts.remove(pc);
+        self.destinations.remove(&pc);
     }
 
     pub(crate) fn destinations(&self) -> impl Iterator<Item = &Destination> {
-        self.0.values()
+        self.destinations.values()
     }
 
     /// In order of point code.
     pub(crate) fn all(&self) -> Vec<PointCode> {
-        let mut all: Vec<_> = self.0.keys().copied().collect();
+        let mut all: Vec<_> = self.destinations.keys().copied().collect();
         all.sort_unstable();
         all
     }
 
     /// The known destinations in any of the ranges, once each and in order.
     pub(crate) fn within(&self, ranges: &[PointCodeRange]) -> Vec<PointCode> {
-        let (single, wide): (Vec<PointCodeRange>, Vec<_>) =
+        let (single, mut wide): (Vec<PointCodeRange>, Vec<_>) =
             ranges.iter().partition(|range| range.mask == 0);
-        let mut found: Vec<_> =
-            single.iter().map(|range| range.pc).filter(|pc| self.0.contains_key(pc)).collect();
+        let mut found: Vec<_> = single
+            .iter()
+            .map(|range| range.pc)
+            .filter(|pc| self.destinations.contains_key(pc))
+            .collect();
         if !wide.is_empty() {
-            found.extend(self.0.keys().filter(|&&pc| wide.iter().any(|range| range.contains(pc))));
+            // One notice can hold 16,000 ranges: too many to try each for each destination.
+            let first = |range: &PointCodeRange| {
+                range.pc.value() & u32::MAX.unbounded_shl(range.mask.into())
+            };
+            wide.sort_unstable_by_key(|range| (first(range), u8::MAX - range.mask));
+            wide.dedup_by(|later, earlier| earlier.contains(later.pc));
+            let is_named = |pc: PointCode| {
+                let begun = wide.partition_point(|range| first(range) <= pc.value());
+                wide[..begun].last().is_some_and(|range| range.contains(pc))
+            };
+            found.extend(self.destinations.keys().filter(|&&pc| is_named(pc)));
         }
         found.sort_unstable();
         found.dedup();
