@@ -7,8 +7,9 @@ import signal
 import termios
 from contextlib import suppress
 
+from harness import peer
 from harness.labs import STP, B
-from harness.product import INCONCLUSIVE, faults
+from harness.product import INCONCLUSIVE, WRONG_INPUT, faults
 from harness.wait import until
 
 
@@ -96,3 +97,22 @@ def test_sigterm_stops_a_lab_cleanly_and_frees_its_ports(ss7lab, wiring, lab):
     again.signal(signal.SIGINT)
     assert again.wait() == 0
     assert lab.stdout == "", "logs go to stderr"
+
+
+def test_check_reads_a_lab_and_its_profiles_and_starts_nothing(ss7lab, wiring, keep):
+    keep(peer.listen(wiring.stp_port))
+    ss7lab.lab.write_text(wiring.whole())
+    points = ss7lab.json("check", ss7lab.lab)["points"]
+    assert [(it["name"], it["pc"], it["links"]) for it in points] == [
+        ("a", 1, 1),
+        ("b", 2, 1),
+        ("stp", 7, 2),
+    ]
+    assert list(ss7lab.folder.iterdir()) == [ss7lab.lab]
+    for wrong, cause in [
+        (wiring.a("stpp = true"), "stpp"),
+        ('profiles.mine = "absent.toml"\n' + wiring.a(), "absent.toml"),
+    ]:
+        ss7lab.lab.write_text(wrong)
+        done = ss7lab.run("check", ss7lab.lab)
+        assert (done.status, cause in done.stderr) == (WRONG_INPUT, True), done.stderr

@@ -6,7 +6,7 @@ use ss7lab_engine::Seconds;
 use ss7lab_proto::conformance::v1::Sheet;
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{Case, ConformanceRun, Run, RunState, Verdict};
-use ss7lab_runtime::{Context, Recorder, counted, new_run};
+use ss7lab_runtime::{Context, Recorder, counted, in_this_trace, new_run};
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::task::spawn_blocking;
@@ -46,8 +46,9 @@ pub(crate) async fn start(runs: &Runs, plan: Plan) -> Result<Run, Status> {
         verdicts: Vec::new(),
     };
     let (reply, started) = oneshot::channel();
+    let conducting = in_this_trace(conductor.conduct(plan, reply));
     // In virtual time a run never yields, and in real time it must not wait for its turn.
-    let thread = move || Handle::current().block_on(conductor.conduct(plan, reply));
+    let thread = move || Handle::current().block_on(conducting);
     runs.context.spawn_graceful(async move {
         let _ = spawn_blocking(thread).await;
         drop(seat);
@@ -85,7 +86,6 @@ impl Conductor {
         let stored = recorder.finish(&mut self.run).await;
         // Whoever sees the end can use the profile at once.
         release(plan, rig).await;
-        tracing::info!(run = self.run.id, verdict = ?self.run.verdict(), "a conformance run has ended");
         self.controls.board.show(|view| {
             (view.run, view.current, view.prompt) = (Some(self.run), None, None);
             view.storage_error = stored.err().unwrap_or_default();

@@ -40,9 +40,16 @@ pub type StartRig = fn(&'static [Service], Arc<Lab>) -> BoxFuture<'static, Resul
 
 /// Refuses to start if a profile that the lab names is wrong.
 pub async fn start(context: Context, start_rig: StartRig) -> Result<Routes, Status> {
-    let load = |(name, path): &(String, std::path::PathBuf)| profile::Profile::load(name, path);
-    let profiles = context.lab.profiles.iter().map(load).collect::<Result<_, _>>();
-    let profiles = profiles.map_err(|error| Status::invalid_argument(error.to_string()))?;
+    let profiles = profiles(&context.lab)?;
     let api = api::Api { runs: runs::Runs::new(context), profiles, start_rig };
     Ok(Routes::new(ConformanceServiceServer::new(api)))
+}
+
+pub fn check_profiles(lab: &Lab) -> Result<(), Status> {
+    profiles(lab).map(drop)
+}
+
+fn profiles(lab: &Lab) -> Result<Vec<profile::Profile>, Status> {
+    let loaded = lab.profiles.iter().map(|(name, path)| profile::Profile::load(name, path));
+    loaded.collect::<Result<_, _>>().map_err(|error| Status::invalid_argument(error.to_string()))
 }

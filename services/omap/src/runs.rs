@@ -133,7 +133,20 @@ impl LiveRun {
         self.run.set_verdict(verdict);
         self.run.reasons = reasons;
         let stored = self.recorder.finish(&mut self.run).await;
-        tracing::info!(run = self.run.id, kind = self.run.kind, ?verdict, "a run has ended");
         self.view.send_replace(shown(&self.run, stored.err().unwrap_or_default()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn one_run_too_many_is_refused() {
+        let runs = Runs::new(&Context::new(Arc::default(), ss7lab_runtime::Mesh::local(), &[]));
+        let handle = Handle { view: watch::channel(Default::default()).1, stop: Arc::default() };
+        (0..16_384).for_each(|id| drop(runs.live.insert(id.to_string(), handle.clone())));
+        let refusal = runs.begin("mt", run::Detail::Mt(Default::default())).await.err().unwrap();
+        assert_eq!(refusal.message(), "16384 runs are in progress");
     }
 }

@@ -3,20 +3,26 @@
 //! A service is a crate with `start(Context) -> Result<Routes, Status>`. It spawns its tasks on the
 //! [`Context`], reaches other services only through the [`Mesh`], and returns its gRPC API.
 
+mod access;
 mod backoff;
 mod callers;
 mod clock;
+mod connections;
 mod context;
 mod feed;
 mod handle;
 mod mesh;
+mod observer;
 mod outlet;
 mod recorder;
+mod router;
 mod server;
+mod span;
 mod text;
 mod upstream;
 mod user_part;
 
+pub use access::{Access, Credentials, Token};
 pub use backoff::Backoff;
 pub use callers::Callers;
 pub use clock::{Alarm, now, timestamp};
@@ -27,6 +33,7 @@ pub use mesh::{Channel, Mesh};
 pub use outlet::{Outlet, Requests, Responses};
 pub use recorder::{Recorder, new_run};
 pub use server::Server;
-pub use text::{counted, printable, root_cause};
+pub use span::{Span, in_this_trace};
+pub use text::{counted, is_printable, printable, root_cause, within};
 pub use upstream::{Upstream, UpstreamEvent};
 pub use user_part::UserPart;

@@ -15,7 +15,8 @@ use tokio::sync::{Notify, watch};
 use tokio::time::timeout;
 use tonic::{Code, Status, Streaming};
 
-use crate::{Backoff, Context, Outlet, timestamp};
+use crate::observer::Observer;
+use crate::{Backoff, Context, Outlet, Span, timestamp};
 
 /// Together these keep a request within gRPC's limit, however long it has waited.
 const MAX_EVENTS: u32 = 1000;
@@ -44,6 +45,7 @@ pub fn new_run(kind: &str, detail: Detail) -> Run {
 pub struct Recorder {
     shared: Arc<Shared>,
     storage: watch::Receiver<Storage>,
+    observer: Observer,
     events: u32,
     unrecorded_events: u64,
 }
@@ -87,14 +89,21 @@ impl Recorder {
     /// Returns once the run is in the database.
     pub async fn start(context: &Context, run: Run) -> Result<Self, Status> {
         let unanswered = |_| Status::unavailable("the results service does not answer");
-        let first = RecordRequest { run: Some(run), ..RecordRequest::default() };
-        let stream = timeout(PATIENCE, Stream::open(context, first.clone()));
+        let span = Span::start(format!("run {}", run.kind));
+        let first = RecordRequest { run: Some(run.clone()), ..RecordRequest::default() };
+        let stream = timeout(PATIENCE, span.around(Stream::open(context, first.clone())));
         let stream = stream.await.map_err(unanswered)??;
 
         let shared = Arc::new(Shared { waiting: first.into(), ..Shared::default() });
         let (report, storage) = watch::channel(Storage::default());
-        context.spawn_graceful(keep_stored(context.clone(), stream, shared.clone(), report));
-        Ok(Self { shared, storage, events: 0, unrecorded_events: 0 })
+        let storing = keep_stored(context.clone(), run.id.clone(), stream, shared.clone(), report);
+        context.spawn_graceful(span.around(storing));
+        let observer = Observer::start(&run, span);
+        Ok(Self { shared, storage, observer, events: 0, unrecorded_events: 0 })
+    }
+
+    pub fn span(&self) -> &Span {
+        &self.observer.span
     }
 
     /// Stores the run as it is now, with all that was added since the last update.
@@ -113,6 +122,7 @@ impl Recorder {
 
     /// A suite has only so many cases, and each must fit in a request by itself.
     pub fn add_case(&mut self, case: Case) {
+        self.span().add_event(&format!("case {}", case.number), &case.reason);
         self.shared.waiting().cases.push(case);
     }
 
@@ -123,6 +133,7 @@ impl Recorder {
         }
         self.events += 1;
         detail.truncate(detail.floor_char_boundary(MAX_DETAIL));
+        self.span().add_event(kind, &detail);
         let event =
             Event { number: self.events, time: Some(timestamp()), kind: kind.into(), detail };
         self.shared.waiting().events.push(event);
@@ -131,6 +142,7 @@ impl Recorder {
     /// Stores a run that is finished or interrupted. After an error, storing is still being tried.
     pub async fn finish(mut self, run: &mut Run) -> Result<(), String> {
         run.ended = Some(timestamp());
+        self.observer.conclude(run);
         self.update(run);
         let ended = timeout(PATIENCE, self.storage.wait_for(|storage| storage.ended));
         if ended.await.is_ok_and(|ended| ended.is_ok()) {
@@ -185,6 +197,7 @@ impl Stream {
 
 async fn keep_stored(
     context: Context,
+    id: String,
     stream: Stream,
     shared: Arc<Shared>,
     report: watch::Sender<Storage>,
@@ -201,7 +214,7 @@ async fn keep_stored(
             Err(status) => {
                 let error = Some(status.message().to_owned());
                 if report.borrow().last_error != error {
-                    tracing::warn!("a run could not be stored: {}", status.message());
+                    tracing::warn!(run = id, "a run could not be stored: {}", status.message());
                 }
                 report.send_modify(|storage| storage.last_error = error);
                 if status.code() == Code::InvalidArgument {

@@ -1,8 +1,7 @@
 //! The socket on which a process offers its APIs.
 
-use std::convert::Infallible;
 use std::net::SocketAddr;
-use std::sync::Arc;
+use std::time::Duration;
 
 use prost::Message;
 use prost_types::FileDescriptorSet;
@@ -10,36 +9,46 @@ use ss7lab_lab::{Address, Service};
 use ss7lab_proto::DESCRIPTORS;
 use tokio::net::TcpListener;
 use tonic::Status;
-use tonic::body::Body;
 use tonic::service::Routes;
-use tonic::transport::server::TcpIncoming;
-use tonic_health::ServingStatus;
-use tower::ServiceExt;
+use tonic::transport::ServerTlsConfig;
 
+use crate::access::{Gate, Rights, SameOrigin};
+use crate::connections::connections;
 use crate::mesh::{PING_INTERVAL, PING_TIMEOUT};
-use crate::{Channel, Mesh, root_cause};
+use crate::router::Router;
+use crate::{Access, Mesh, root_cause};
 
 /// The connection's window is far above a stream's, so that stalled streams do not stall the rest.
 pub(crate) const CONNECTION_WINDOW: u32 = 1 << 30;
 pub(crate) const STREAM_WINDOW: u32 = 1 << 20;
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+/// On one connection. Each run and each hosted point has a few open between two services.
+const MOST_CALLS: u32 = 1 << 16;
 
-/// Marks a call that was passed on once, so that wrong addresses cannot make it circle.
-const FORWARDED: &str = "ss7lab-forwarded";
-
-/// Bound first and served later, so that a port in use is refused before anything starts.
-#[derive(Debug)]
-pub struct Server(TcpListener);
+/// Bound first and served later, so that a port in use or a wrong key is refused before anything
+/// starts.
+pub struct Server {
+    listener: TcpListener,
+    transport: tonic::transport::Server,
+    access: Access,
+}
 
 impl Server {
-    pub async fn bind(address: &Address) -> Result<Self, Status> {
-        let listener = TcpListener::bind((address.host.as_str(), address.port)).await;
-        listener.map(Self).map_err(|error| {
-            Status::unavailable(format!("cannot offer the API on {address}: {error}"))
-        })
+    pub async fn bind(address: &Address, access: Access) -> Result<Self, Status> {
+        let transport = transport(&access)?;
+        let unbound =
+            |error| Status::unavailable(format!("cannot offer the API on {address}: {error}"));
+        let resolved = tokio::net::lookup_host((address.host.as_str(), address.port)).await;
+        let resolved: Vec<_> = resolved.map_err(unbound)?.collect();
+        if !resolved.iter().all(|address| address.ip().to_canonical().is_loopback()) {
+            check_exposure(address, &access)?;
+        }
+        let listener = TcpListener::bind(&resolved[..]).await.map_err(unbound)?;
+        Ok(Self { listener, transport, access })
     }
 
     pub fn address(&self) -> std::io::Result<SocketAddr> {
-        self.0.local_addr()
+        self.listener.local_addr()
     }
 
     /// Offers the APIs of `services`, with health and reflection. Calls to a service that runs
@@ -50,84 +59,59 @@ impl Server {
         services: &[Service],
         point: Option<&str>,
     ) -> Result<(), Status> {
-        let builtin = builtin_routes(&mesh, services).await.map_err(Status::from_error)?;
-        let channels = services.iter().map(|&service| {
-            (format!("/{}", package_prefix(service)), service, mesh.channel(service, point))
-        });
-        self.serve(Router { channels: channels.collect(), mesh, builtin }).await
+        let router = Router::new(mesh, services, point, &apis()?).await;
+        self.serve(router.map_err(Status::from_error)?).await
     }
 
     /// Offers only an API that is not one of the lab's services.
     pub async fn run_alone(self, api: Routes) -> Result<(), Status> {
-        self.serve(Router { channels: Vec::new(), mesh: Mesh::local(), builtin: api }).await
+        self.serve(Router::alone(api)).await
     }
 
     async fn serve(self, router: Router) -> Result<(), Status> {
-        let router = Arc::new(router);
-        let service = tower::service_fn(move |request| router.clone().route(request));
-        tonic::transport::Server::builder()
-            .http2_keepalive_interval(Some(PING_INTERVAL))
-            .http2_keepalive_timeout(Some(PING_TIMEOUT))
-            .initial_connection_window_size(CONNECTION_WINDOW)
-            .initial_stream_window_size(STREAM_WINDOW)
-            .max_concurrent_streams(None)
-            .serve_with_incoming(service, TcpIncoming::from(self.0).with_nodelay(Some(true)))
-            .await
-            .map_err(|error| Status::unavailable(root_cause(&error)))
+        let router = std::sync::Arc::new(router);
+        let service = tower::ServiceBuilder::new()
+            .layer(Gate::new(SameOrigin::new(&self.access)))
+            .layer(Gate::new(Rights::new(self.access, &apis()?)))
+            .service_fn(move |request| router.clone().route(request));
+        let served = self.transport.serve_with_incoming(service, connections(self.listener));
+        served.await.map_err(|error| Status::unavailable(root_cause(&error)))
     }
 }
 
-struct Router {
-    channels: Vec<(String, Service, Channel)>,
-    mesh: Mesh,
-    builtin: Routes,
+fn apis() -> Result<FileDescriptorSet, Status> {
+    FileDescriptorSet::decode(DESCRIPTORS).map_err(|error| Status::internal(error.to_string()))
 }
 
-impl Router {
-    async fn route(
-        self: Arc<Self>,
-        mut request: http::Request<Body>,
-    ) -> Result<http::Response<Body>, Infallible> {
-        let path = request.uri().path();
-        let found = self.channels.iter().find(|(prefix, ..)| path.starts_with(prefix));
-        let Some((_, service, channel)) = found else {
-            return self.builtin.clone().oneshot(request).await;
-        };
-        let forwarded = request.headers_mut().insert(FORWARDED, 1.into()).is_some();
-        if forwarded && self.mesh.offered(*service).is_none() {
-            let message = format!("the address of the {service} service leads to another service");
-            return Ok(Status::unavailable(message).into_http());
-        }
-        channel.clone().oneshot(request).await
+fn check_exposure(address: &Address, access: &Access) -> Result<(), Status> {
+    if !access.authenticates() && !access.insecure {
+        return Err(Status::invalid_argument(format!(
+            "{address} is beyond loopback, and the API has no authentication: \
+             set that up, or allow this with --insecure"
+        )));
+    } else if !access.authenticates() {
+        tracing::warn!("anyone who can reach {address} can use the API");
+    } else if access.identity.is_none() {
+        tracing::warn!("tokens sent to {address} can be read on the way, as there is no TLS");
     }
+    Ok(())
 }
 
-fn package_prefix(service: Service) -> String {
-    format!("ss7lab.{service}.")
-}
-
-/// Health speaks for the services of this process; reflection lists all that can be called here.
-async fn builtin_routes(mesh: &Mesh, services: &[Service]) -> Result<Routes, tower::BoxError> {
-    let (reporter, health) = tonic_health::server::health_reporter();
-    let mut names = vec!["grpc.health.v1.Health".to_owned()];
-    for file in FileDescriptorSet::decode(DESCRIPTORS)?.file {
-        let owns = |service: &&Service| file.package().starts_with(&package_prefix(**service));
-        let Some(&owner) = services.iter().find(owns) else { continue };
-        for api in &file.service {
-            let name = format!("{}.{}", file.package(), api.name());
-            if mesh.offered(owner).is_some() {
-                reporter.set_service_status(&name, ServingStatus::Serving).await;
-            }
-            names.push(name);
-        }
+fn transport(access: &Access) -> Result<tonic::transport::Server, Status> {
+    let server = tonic::transport::Server::builder()
+        .accept_http1(true)
+        .http2_keepalive_interval(Some(PING_INTERVAL))
+        .http2_keepalive_timeout(Some(PING_TIMEOUT))
+        .initial_connection_window_size(CONNECTION_WINDOW)
+        .initial_stream_window_size(STREAM_WINDOW)
+        .max_concurrent_streams(MOST_CALLS);
+    let Some(identity) = access.identity.clone() else { return Ok(server) };
+    let mut tls = ServerTlsConfig::new().identity(identity).timeout(HANDSHAKE_TIMEOUT);
+    if let Some(authority) = access.client_ca.clone() {
+        tls = tls.client_ca_root(authority).client_auth_optional(access.takes_tokens());
     }
-    let reflection = || {
-        let builder = tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(DESCRIPTORS)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET);
-        names.iter().fold(builder, |builder, name| builder.with_service_name(name))
-    };
-    Ok(Routes::new(health)
-        .add_service(reflection().build_v1()?)
-        .add_service(reflection().build_v1alpha()?))
+    server.tls_config(tls).map_err(|error| {
+        let cause = root_cause(&error);
+        Status::invalid_argument(format!("the certificates and the key cannot be used: {cause}"))
+    })
 }

@@ -27,6 +27,7 @@ pub(crate) fn code(outcome: Outcome) -> ExitCode {
 pub(crate) fn explain(status: &Status) -> String {
     match (status.code(), std::error::Error::source(status)) {
         (_, Some(_)) => format!("the connection to the lab broke: {}", root_cause(status)),
+        (Code::Unauthenticated, _) => format!("{}: see --token-file", status.message()),
         (Code::Unimplemented, _) => {
             "the service at that address does not offer this API: call the omap service".into()
         }

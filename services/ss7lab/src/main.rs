@@ -1,24 +1,26 @@
 //! The `ss7lab` command: the services, and the clients that drive them.
 
+mod access;
 mod commands;
 mod exit;
 mod host;
 mod options;
 mod show;
 mod signals;
+mod telemetry;
 
-use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use tracing_subscriber::EnvFilter;
 
 use crate::commands::{
-    conformance, decode, demo, link, measurements, monitor, mt, network, results, routes, serve,
-    status, tcap, verify,
+    check, conformance, decode, demo, health, link, manual, measurements, monitor, mt, network,
+    results, routes, secrets, serve, status, tcap, verify,
 };
 use crate::exit::Outcome;
 use crate::options::Options;
+use crate::telemetry::Exporters;
 
 /// The open test and management lab for Signalling System No. 7
 #[derive(Parser)]
@@ -37,6 +39,8 @@ struct Cli {
 enum Command {
     /// Start a built-in lab, run an MT test across its STP, and store the result
     Demo,
+    /// Check a lab file and its profiles, without starting anything
+    Check(check::Check),
     /// Run every service until stopped
     Up(serve::Up),
     /// Run one service until stopped
@@ -80,12 +84,21 @@ enum Command {
     /// Read stored runs
     #[command(subcommand)]
     Results(results::Command),
+    /// Make the tokens and the certificate that a shared lab needs
+    Secrets(secrets::Secrets),
+    /// Ask whether the process at --api is serving
+    Health,
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages to a folder
+    Manpages { folder: PathBuf },
 }
 
 impl Command {
     async fn run(self, options: &Options) -> Outcome {
         match self {
             Self::Demo => demo::run(options).await,
+            Self::Check(check) => check.run(options),
             Self::Up(up) => up.run(options).await,
             Self::Serve(serve) => serve.run(options).await,
             Self::Status => status::run(options).await,
@@ -103,6 +116,10 @@ impl Command {
             Self::Decode(decode) => decode.run(options),
             Self::Monitor(watch) => watch.run(options).await,
             Self::Results(command) => command.run(options).await,
+            Self::Secrets(secrets) => secrets.run(options),
+            Self::Health => health::run(options).await,
+            Self::Completions { shell } => manual::completions(shell),
+            Self::Manpages { folder } => manual::manpages(&folder),
         }
     }
 
@@ -113,18 +130,47 @@ impl Command {
             _ => "error",
         }
     }
+
+    /// The others work before there are any secrets.
+    fn needs_credentials(&self) -> bool {
+        use Command::{Check, Completions, Conformance, Decode, Demo, Manpages, Secrets};
+        !matches!(
+            self,
+            Check(_)
+                | Completions { .. }
+                | Conformance(_)
+                | Decode(_)
+                | Demo
+                | Manpages { .. }
+                | Secrets(_)
+        )
+    }
+
+    /// Its name in telemetry, if it runs services.
+    fn service_name(&self) -> Option<String> {
+        match self {
+            Self::Serve(serve) => Some(format!("ss7lab-{}", serve.service)),
+            Self::Up(_) | Self::Demo | Self::Conformance(_) => Some("ss7lab".into()),
+            _ => None,
+        }
+    }
+}
+
+impl Cli {
+    async fn run(self) -> Outcome {
+        let Self { command, mut options } = self;
+        telemetry::log::start(options.log_format, command.log_filter());
+        if command.needs_credentials() {
+            options.credentials = options.credential_files.load()?;
+        }
+        let exporters = command.service_name().map(Exporters::start).transpose()?;
+        let outcome = command.run(&options).await;
+        exporters.unwrap_or_default().stop().await;
+        outcome
+    }
 }
 
 #[tokio::main]
 async fn main() -> ExitCode {
-    let Cli { command, options } = Cli::parse();
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| command.log_filter().into());
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_target(false)
-        .log_internal_errors(false)
-        .init();
-    exit::code(command.run(&options).await)
+    exit::code(Cli::parse().run().await)
 }

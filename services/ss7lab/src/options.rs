@@ -5,10 +5,12 @@ use std::time::Duration;
 use clap::Args;
 use ss7lab_lab::{Address, Service};
 use ss7lab_results::DatabaseUrl;
-use ss7lab_runtime::{Channel, Mesh};
+use ss7lab_runtime::{Channel, Credentials, Mesh};
 use tonic::{Response, Status};
 
+use crate::access::CredentialFiles;
 use crate::exit::wrong_input;
+use crate::telemetry::log::LogFormat;
 
 /// Longer than any service makes a caller wait.
 const ANSWER_PATIENCE: Duration = Duration::from_secs(15);
@@ -28,6 +30,23 @@ pub(crate) struct Options {
     /// Report in JSON
     #[arg(long, global = true)]
     pub(crate) json: bool,
+
+    /// The form of the log, which RUST_LOG filters
+    #[arg(
+        long,
+        global = true,
+        env = "SS7LAB_LOG_FORMAT",
+        value_name = "FORMAT",
+        default_value = "text"
+    )]
+    pub(crate) log_format: LogFormat,
+
+    #[command(flatten)]
+    pub(crate) credential_files: CredentialFiles,
+
+    /// What those files hold, for a command that calls or serves.
+    #[arg(skip)]
+    pub(crate) credentials: Credentials,
 }
 
 impl Options {
@@ -45,7 +64,7 @@ impl Options {
     /// To a service of the running lab.
     pub(crate) fn channel(&self, service: Service) -> Channel {
         let api = self.api();
-        Mesh::new(move |_, _| Some(api.clone())).channel(service, None)
+        Mesh::new(self.credentials.clone(), move |_, _| Some(api.clone())).channel(service, None)
     }
 }
 
@@ -53,7 +72,14 @@ impl Options {
 pub(crate) async fn answer<T>(
     call: impl Future<Output = Result<Response<T>, Status>>,
 ) -> Result<T, Status> {
+    answer_within(ANSWER_PATIENCE, call).await
+}
+
+pub(crate) async fn answer_within<T>(
+    patience: Duration,
+    call: impl Future<Output = Result<Response<T>, Status>>,
+) -> Result<T, Status> {
     let silent =
         |_| Status::unavailable("the API does not answer: is it ss7lab that listens there?");
-    Ok(tokio::time::timeout(ANSWER_PATIENCE, call).await.map_err(silent)??.into_inner())
+    Ok(tokio::time::timeout(patience, call).await.map_err(silent)??.into_inner())
 }

@@ -34,6 +34,7 @@ pub(super) struct Test {
     stream: Handle<Stream>,
     reference: u64,
     peer: u32,
+    pub(super) traceparent: String,
     signals: mpsc::Receiver<indication::Signal>,
 }
 
@@ -79,7 +80,8 @@ impl Tester {
         let (sender, signals) = mpsc::channel(256);
         let handle = self.stream.clone();
         let open = move |stream: &mut Stream| {
-            Ok(Test { reference: stream.add(sender)?, stream: handle, peer, signals })
+            let (reference, traceparent) = (stream.add(sender)?, String::new());
+            Ok(Test { reference, stream: handle, peer, traceparent, signals })
         };
         self.stream.ask(open).await?
     }
@@ -88,8 +90,12 @@ impl Tester {
 impl Test {
     /// If the tester has gone, [`Self::next`] says so.
     pub(super) fn send(&self, signal: control_request::Signal) {
-        let request =
-            ControlRequest { reference: self.reference, dpc: self.peer, signal: Some(signal) };
+        let request = ControlRequest {
+            reference: self.reference,
+            dpc: self.peer,
+            signal: Some(signal),
+            traceparent: self.traceparent.clone(),
+        };
         self.stream.tell(move |stream| {
             // A reference from before the stream was lost means nothing now.
             if stream.tests.contains_key(&request.reference) {

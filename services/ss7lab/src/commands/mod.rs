@@ -1,13 +1,17 @@
+pub(crate) mod check;
 pub(crate) mod conformance;
 pub(crate) mod decode;
 pub(crate) mod demo;
+pub(crate) mod health;
 pub(crate) mod link;
+pub(crate) mod manual;
 pub(crate) mod measurements;
 pub(crate) mod monitor;
 pub(crate) mod mt;
 pub(crate) mod network;
 pub(crate) mod results;
 pub(crate) mod routes;
+pub(crate) mod secrets;
 pub(crate) mod serve;
 pub(crate) mod status;
 pub(crate) mod tcap;

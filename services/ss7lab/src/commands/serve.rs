@@ -9,21 +9,25 @@ use ss7lab_lab::{Address, Lab, Service};
 use ss7lab_proto::results::v1::Verdict;
 use ss7lab_runtime::{Context, Mesh, Server};
 
+use crate::access::AccessFiles;
 use crate::exit::{Outcome, wrong_input};
 use crate::host::{self, Host};
 use crate::options::Options;
 use crate::signals::StopSignals;
+use crate::telemetry;
 
 #[derive(Args)]
 pub(crate) struct Up {
     /// The lab file
     lab: PathBuf,
+    #[command(flatten)]
+    access: AccessFiles,
 }
 
 #[derive(Args)]
 pub(crate) struct Serve {
     #[arg(value_parser = service_parser())]
-    service: Service,
+    pub(crate) service: Service,
     /// The lab file
     #[arg(long)]
     lab: PathBuf,
@@ -33,6 +37,8 @@ pub(crate) struct Serve {
     /// Listen here, rather than at the address where the others look for this service
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<Address>,
+    #[command(flatten)]
+    access: AccessFiles,
 }
 
 fn service_parser() -> impl TypedValueParser<Value = Service> {
@@ -44,7 +50,7 @@ fn service_parser() -> impl TypedValueParser<Value = Service> {
 impl Up {
     pub(crate) async fn run(self, options: &Options) -> Outcome {
         let lab = Arc::new(Lab::load(&self.lab).map_err(wrong_input)?);
-        run(&host::ALL, lab, &[], Mesh::local(), &options.api(), options).await
+        run(&host::ALL, lab, &[], Mesh::local(), (&options.api(), &self.access), options).await
     }
 }
 
@@ -61,7 +67,14 @@ impl Serve {
         let own = own.ok_or_else(|| {
             wrong_input("the API's port leaves no room for the services after it")
         })?;
-        run(&[self.service], lab, &self.points, Mesh::new(locate), &own, options).await
+        let credentials = options.credentials.clone();
+        if credentials.identity.is_some() && credentials.trusted.is_none() {
+            return Err(wrong_input(
+                "with --tls-cert, a service needs --tls-ca to call the others",
+            ));
+        }
+        let mesh = Mesh::new(credentials, locate);
+        run(&[self.service], lab, &self.points, mesh, (&own, &self.access), options).await
     }
 }
 
@@ -70,13 +83,14 @@ async fn run(
     lab: Arc<Lab>,
     points: &[String],
     mesh: Mesh,
-    address: &Address,
+    (address, access): (&Address, &AccessFiles),
     options: &Options,
 ) -> Outcome {
     let mut signals = StopSignals::listen()?;
     lab.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    let server = Server::bind(address).await?;
+    let server = Server::bind(address, access.load(&options.credentials)?).await?;
     let host = Host::start(services, lab, points, mesh, options).await?;
+    telemetry::metrics::offer(&host.mesh);
     let names: Vec<_> = services.iter().map(|service| service.name()).collect();
     tracing::info!("serving {} on {}", names.join(", "), server.address()?);
 

@@ -12,7 +12,7 @@ use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{BindResponse, GetStatusRequest};
 use ss7lab_proto::results::v1::Verdict;
 use ss7lab_q783::{Order, SUITE, perform};
-use ss7lab_runtime::{Alarm, Handle, Inbox, Server, UpstreamEvent, UserPart, counted, now};
+use ss7lab_runtime::{Access, Alarm, Handle, Inbox, Server, UpstreamEvent, UserPart, counted, now};
 use ss7lab_tup::{Cic, Counts, Exchange, MAX_CIC, SERVICE, VARIANT};
 use ss7lab_types::PointCode;
 use tonic::service::Routes;
@@ -43,6 +43,9 @@ pub(crate) struct Simulate {
     /// Where to offer the adapter API
     #[arg(long, value_name = "HOST:PORT")]
     listen: Address,
+    /// Allow that to be beyond loopback. The adapter API has no authentication
+    #[arg(long)]
+    insecure: bool,
 }
 
 fn point_code(text: &str) -> Result<PointCode, String> {
@@ -69,7 +72,8 @@ impl Simulate {
         let mut signals = StopSignals::listen()?;
         let mut exchange =
             Exchange::new(self.own_point_code(options).await?, self.to, self.circuits.clone());
-        let server = Server::bind(&self.listen).await?;
+        let access = Access { insecure: self.insecure, ..Access::default() };
+        let server = Server::bind(&self.listen, access).await?;
         let mut user =
             UserPart::bind_through(options.channel(Service::Network), &self.at, VARIANT, SERVICE);
         // A first failure is the user's to know, such as another exchange at this point.
