@@ -5,6 +5,7 @@ import http.client
 import socket
 import ssl
 import stat
+import sys
 from contextlib import suppress
 
 import grpc
@@ -18,10 +19,11 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 from harness.api import Api
 from harness.namespace import Namespace
-from harness.ports import LOOPBACK, free_port
+from harness.ports import LOOPBACK, free_port, is_listening
 from harness.postgres import PASSWORD
 from harness.product import INCONCLUSIVE, PASS, SERVICES, WRONG_INPUT
 from harness.wait import PATIENCE, until
+from ss7lab.conformance.v1 import conformance_pb2 as conformance
 
 LIST_RUNS = "/ss7lab.results.v1.ResultsService/ListRuns"
 REFUSALS = (StatusCode.UNAUTHENTICATED, StatusCode.PERMISSION_DENIED)
@@ -301,3 +303,35 @@ def test_a_browsers_request_to_a_signalling_port_is_cut_off(ss7lab, wiring):
                 while browser.recv(4096):
                     pass
     assert ss7lab.await_route("a", 7)
+
+
+def test_in_a_browser_another_origin_gets_nothing(ss7lab, lab, browser, processes):
+    url, site = f"http://{ss7lab.api}", free_port()
+    (processes.folder / "index.html").write_text("<title>another site</title>")
+    processes.start([sys.executable, "-m", "http.server", "--bind", LOOPBACK, site])
+    until(lambda: is_listening(site), "the other site")
+    browser.open(f"http://{LOOPBACK}:{site}/")
+
+    def outcome(promise):
+        expression = f"{promise}.then(() => 'done', () => 'blocked')"
+        answer = browser.call("Runtime.evaluate", expression=expression, awaitPromise=True)
+        return answer["result"]["value"]
+
+    assert outcome("fetch('/')") == "done"
+    assert outcome(f"fetch('{url}/')") == "blocked"
+    q781 = conformance.StartRunRequest(selection={"suite": "q781", "cases": ["1.1"]})
+    body = [0, 0, 0, 0, q781.ByteSize(), *q781.SerializeToString()]
+    start = f"{url}/ss7lab.conformance.v1.ConformanceService/StartRun"
+    for how in ("mode: 'no-cors'", "headers: {'content-type': 'application/grpc'}"):
+        outcome(f"fetch('{start}', {{method: 'POST', body: new Uint8Array({body}), {how}}})")
+    assert ss7lab.json("results", "list") == []
+
+
+def test_a_browser_reads_the_pages_by_tls_with_a_token(ss7lab, wiring, secrets, browser):
+    ss7lab.environment |= mutual_tls(secrets) | tokens(secrets)
+    ss7lab.up(wiring.stp())
+    run_id = ss7lab.json("conformance", "run", "q781", "1.1", "--db", ss7lab.db)["id"]
+    browser.open(secrets.parent / "lab.toml")
+    browser.call("Security.setIgnoreCertificateErrors", ignore=True)
+    browser.call("Page.navigate", url=f"https://me:{token(secrets, 'read')}@{ss7lab.api}/")
+    until(lambda: run_id in (browser.evaluate("document.body.innerHTML") or ""), "the list of runs")
