@@ -1,8 +1,10 @@
 //! Which of a listener's places describe a caller.
 
 use std::collections::HashMap;
+use std::io;
 use std::net::{IpAddr, SocketAddr};
 
+use futures_util::future::join_all;
 use ss7lab_lab::Address;
 
 use crate::socket::resolve;
@@ -19,6 +21,8 @@ pub(crate) struct Fit {
     pub(crate) places: Vec<usize>,
     /// False if these places take anyone.
     pub(crate) is_named: bool,
+    /// Why a name that might have been the caller's could not be looked up.
+    pub(crate) doubt: Option<io::Error>,
 }
 
 impl Directory {
@@ -39,10 +43,14 @@ impl Directory {
 
     /// The places that describe the caller most closely.
     pub(crate) async fn closest(&self, caller: SocketAddr) -> Fit {
+        let mut doubt = None;
         for port in [caller.port(), 0] {
             let mut places = self.listed(Some(caller.ip()), port);
-            for (peer, place) in self.named.iter().filter(|(peer, _)| peer.port == port) {
-                let addresses = resolve(peer).await.unwrap_or_default();
+            // All at once, for other callers wait meanwhile.
+            let named = || self.named.iter().filter(move |(peer, _)| peer.port == port);
+            let lookups: Vec<_> = named().map(|(peer, _)| resolve(peer)).collect();
+            for (found, (_, place)) in join_all(lookups).await.into_iter().zip(named()) {
+                let addresses = found.map_err(|error| doubt = Some(error)).unwrap_or_default();
                 let is_caller =
                     addresses.iter().any(|each| each.ip().to_canonical() == caller.ip());
                 places.extend(is_caller.then_some(place));
@@ -52,10 +60,10 @@ impl Directory {
             }
             if !places.is_empty() {
                 places.dedup();
-                return Fit { places, is_named: true };
+                return Fit { places, is_named: true, doubt };
             }
         }
-        Fit { places: self.listed(None, 0), is_named: false }
+        Fit { places: self.listed(None, 0), is_named: false, doubt }
     }
 
     fn listed(&self, host: Option<IpAddr>, port: u16) -> Vec<usize> {

@@ -7,6 +7,7 @@ use libc::{IPPROTO_SCTP, c_int};
 use socket2::{Domain, Socket};
 use ss7lab_lab::{Address, Transport};
 
+use crate::association::about;
 use crate::sctp::set_option;
 use crate::socket::{open, resolve};
 
@@ -31,7 +32,7 @@ pub(crate) fn bound(locals: &[SocketAddr], remotes: &[SocketAddr]) -> io::Result
     socket.set_reuse_address(true)?;
     for local in locals {
         set_option(&socket, IPPROTO_SCTP, BINDX_ADD, &packed(&[*local])[..])
-            .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", local.ip())))?;
+            .map_err(|error| about(local.ip(), &error))?;
     }
     Ok(socket)
 }

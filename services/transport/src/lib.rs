@@ -5,6 +5,7 @@
 mod association;
 mod directory;
 mod homes;
+mod kernel;
 mod listener;
 mod sctp;
 mod socket;

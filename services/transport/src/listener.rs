@@ -16,7 +16,7 @@ use tokio::sync::{Notify, mpsc};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::Association;
-use crate::association::closed;
+use crate::association::{about, closed};
 use crate::directory::{Directory, Fit};
 use crate::socket::{bound_to_names, ip_address, on_first_available, register};
 use crate::userland::{self, Carrier};
@@ -86,7 +86,7 @@ struct Waiting {
 #[derive(Debug)]
 enum Door {
     Kernel(AsyncFd<Socket>),
-    Userland(mpsc::Receiver<Association>),
+    Userland(mpsc::Receiver<io::Result<Association>>),
 }
 
 impl Door {
@@ -105,13 +105,17 @@ impl Door {
     async fn accept(&mut self, transport: Transport) -> io::Result<Option<Association>> {
         let socket = match self {
             Self::Kernel(socket) => socket,
-            Self::Userland(backlog) => return backlog.recv().await.map(Some).ok_or_else(closed),
+            Self::Userland(backlog) => return backlog.recv().await.ok_or_else(closed)?.map(Some),
         };
         let accept = |socket: &Socket| socket.accept4(libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC);
-        let accepted = socket.async_io(Interest::READABLE, accept).await;
-        match accepted.and_then(|(socket, _)| Association::new(register(socket)?, transport)) {
+        let (socket, caller) = match socket.async_io(Interest::READABLE, accept).await {
+            Err(error) if has_gone(&error) => return Ok(None),
+            accepted => accepted?,
+        };
+        match register(socket).and_then(|socket| Association::new(socket, transport)) {
+            Ok(association) => Ok(Some(association)),
             Err(error) if has_gone(&error) => Ok(None),
-            outcome => outcome.map(Some),
+            Err(error) => Err(about(ip_address(&caller)?, &error)),
         }
     }
 }
@@ -182,9 +186,13 @@ impl Listener {
 
     async fn admit(&mut self, association: Association) {
         let caller = association.peer();
-        let Fit { places, is_named } = self.directory.closest(caller).await;
+        let Fit { places, is_named, doubt } = self.directory.closest(caller).await;
         match places[..] {
-            [] => self.report(format!("refused {caller}, which is no link's `peer`")),
+            [] => {
+                let doubt =
+                    doubt.map(|error| format!(", unless it is {error}")).unwrap_or_default();
+                self.report(format!("refused {caller}, which is no link's `peer`{doubt}"));
+            }
             [only] if is_named => self.hand_over(only, association),
             _ => {
                 let until = Instant::now() + PATIENCE;

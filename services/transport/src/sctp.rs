@@ -9,7 +9,8 @@ use std::time::Duration;
 use libc::{IPPROTO_SCTP, c_int, cmsghdr, iovec, mmsghdr, sctp_rcvinfo, sctp_sndinfo};
 use socket2::{Domain, Protocol, Socket, Type};
 
-use crate::association::{READ_SIZE, closed};
+use crate::association::closed;
+use crate::kernel::READ_SIZE;
 use crate::{Arrival, Association, Outgoing};
 
 /// Stream 0, and one for each of ITU's 16 link selections.
@@ -27,8 +28,12 @@ const SLOT: usize = READ_SIZE / BATCH;
 
 // What linux/sctp.h has and the libc crate lacks.
 const ASSOC_CHANGE: u16 = 0x8001;
+const PARTIAL_DELIVERY_ABORTED: u16 = 0x8006;
 const COMM_LOST: u16 = 1;
 const RESTART: u16 = 2;
+const SHUTDOWN_COMPLETE: u16 = 3;
+/// `struct sctp_event_subscribe`: changes of the association, and of a partial delivery.
+const EVENTS: [u8; 7] = [0, 1, 0, 0, 0, 0, 1];
 /// `struct sctp_assoc_change`, in 16-bit fields.
 const CHANGE_STATE: usize = 4;
 const CHANGE_OUTBOUND_STREAMS: usize = 6;
@@ -88,8 +93,7 @@ pub(crate) fn open(domain: Domain, kind: Type) -> io::Result<Socket> {
     set_option(&socket, IPPROTO_SCTP, libc::SCTP_INITMSG, &streams)?;
     set_option(&socket, IPPROTO_SCTP, libc::SCTP_NODELAY, &1)?;
     set_option(&socket, IPPROTO_SCTP, libc::SCTP_RECVRCVINFO, &1)?;
-    let [data_io_events, association_events] = [0u8, 1];
-    set_option(&socket, IPPROTO_SCTP, libc::SCTP_EVENTS, &[data_io_events, association_events])?;
+    set_option(&socket, IPPROTO_SCTP, libc::SCTP_EVENTS, &EVENTS)?;
     tune_timers(&socket)?;
     Ok(socket)
 }
@@ -222,6 +226,10 @@ impl Sctp {
                 let cause = "aborted by the peer, or the peer stopped answering";
                 return Err(io::Error::new(ErrorKind::ConnectionAborted, cause));
             }
+            // After a shutdown of our own, a read gives no end of file.
+            (ASSOC_CHANGE, SHUTDOWN_COMPLETE) => return Err(closed()),
+            // The rest of the message will not come (RFC 6458 6.1.7).
+            (PARTIAL_DELIVERY_ABORTED, _) => self.partial.clear(),
             (ASSOC_CHANGE, RESTART) => {
                 self.outbound_streams = enough_streams(field(CHANGE_OUTBOUND_STREAMS))?;
                 self.partial.clear();
@@ -238,5 +246,19 @@ pub(crate) fn enough_streams(outbound: u16) -> io::Result<u16> {
     match outbound {
         0 | 1 => Err(io::Error::other("the peer takes only one SCTP stream, and two are needed")),
         _ => Ok(outbound),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_whose_delivery_was_aborted_does_not_join_the_next() {
+        let mut sctp = Sctp { outbound_streams: STREAMS, partial: b"the start".to_vec() };
+        // `struct sctp_pdapi_event`: its type, no flags, its length, and zeros.
+        let event = [&0x8006u16.to_ne_bytes()[..], &[0; 2], &24u32.to_ne_bytes(), &[0; 16]];
+        sctp.notified(&event.concat(), &mut |arrival| panic!("{arrival:?}")).unwrap();
+        assert_eq!(sctp.partial, b"");
     }
 }

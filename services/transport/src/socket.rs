@@ -10,12 +10,13 @@ use ss7lab_lab::{Address, Transport};
 use tokio::io::unix::AsyncFd;
 use tokio::time::timeout;
 
+use crate::association::about;
 use crate::userland::{self, Carrier};
 use crate::{Association, homes, sctp};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(6);
-/// Finds a vanished host even where no heartbeat is configured.
+/// Finds a vanished host on an idle connection, even where no heartbeat is configured.
 const KEEPALIVE: Duration = Duration::from_secs(10);
 /// A backlog beyond this stays in our own queue, where it is seen as congestion.
 const UNSENT_IN_KERNEL: libc::c_int = 256 << 10;
@@ -178,7 +179,8 @@ pub(crate) fn tune_tcp(socket: &Socket) -> io::Result<()> {
 pub(crate) async fn resolve(address: &Address) -> io::Result<Vec<SocketAddr>> {
     let lookup = tokio::net::lookup_host((address.host.as_str(), address.port));
     let timed_out = |_| io::Error::new(ErrorKind::TimedOut, "no answer from the name server");
-    Ok(timeout(LOOKUP_TIMEOUT, lookup).await.map_err(timed_out)??.collect())
+    let found = timeout(LOOKUP_TIMEOUT, lookup).await.map_err(timed_out).flatten();
+    found.map(Iterator::collect).map_err(|error| about(address.host.escape_debug(), &error))
 }
 
 /// An IPv4 peer of an IPv6 socket gets its plain address.

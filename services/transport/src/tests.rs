@@ -1,11 +1,12 @@
 use std::future::poll_fn;
 use std::io::ErrorKind;
 use std::slice::from_ref;
+use std::task::Poll;
 use std::time::Duration;
 
 use ss7lab_lab::Transport::{Sctp, Tcp};
 use ss7lab_lab::{Address, Transport};
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
 use crate::*;
 
@@ -37,7 +38,7 @@ pub(crate) async fn listen<const N: usize>(
     bound
 }
 
-async fn caller(seat: &mut Seat) -> Caller {
+pub(crate) async fn caller(seat: &mut Seat) -> Caller {
     soon(poll_fn(|cx| seat.poll_caller(cx))).await
 }
 
@@ -54,17 +55,32 @@ pub(crate) fn message(length: usize, stream: u8) -> Vec<u8> {
     head.into_iter().chain((4..length).map(|index| index as u8)).collect()
 }
 
+fn first(octets: &[u8], _: u16) -> Outgoing {
+    let length = u32::from_be_bytes([0, octets[0], octets[1], octets[2]]) as usize;
+    Outgoing { length, stream: octets[3].into(), ppid: 3 }
+}
+
 pub(crate) async fn send(association: &mut Association, mut octets: &[u8]) {
-    let first = |octets: &[u8], _| {
-        let length = u32::from_be_bytes([0, octets[0], octets[1], octets[2]]) as usize;
-        Outgoing { length, stream: octets[3].into(), ppid: 3 }
-    };
     while !octets.is_empty() {
-        octets = &octets[poll_fn(|cx| association.poll_send(cx, octets, first)).await.unwrap()..];
+        octets = &octets[soon(poll_fn(|cx| association.poll_send(cx, octets, first))).await..];
     }
 }
 
-async fn end_of(association: &mut Association, mut each: impl FnMut(Arrival<'_>)) -> ErrorKind {
+/// How many octets come before the end, and how it ends.
+pub(crate) async fn rest_of(association: &mut Association) -> (usize, ErrorKind) {
+    let mut count = 0;
+    let end = end_of(association, |arrival| match arrival {
+        Arrival::Octets(octets) | Arrival::Message { octets, .. } => count += octets.len(),
+        Arrival::Restart => panic!("a restart"),
+    })
+    .await;
+    (count, end)
+}
+
+pub(crate) async fn end_of(
+    association: &mut Association,
+    mut each: impl FnMut(Arrival<'_>),
+) -> ErrorKind {
     loop {
         if let Err(error) = soon(poll_fn(|cx| association.poll_receive(cx, &mut each))).await {
             return error.kind();
@@ -126,12 +142,76 @@ async fn keeps_each_message_whole(transport: Transport) {
     assert!(received == messages);
 }
 
+async fn pair(transport: Transport) -> (Association, Association) {
+    let (remote, [mut seat]) = listen(transport, [None]).await;
+    (connect(transport, &[remote], &[]).await.unwrap(), admitted(&mut seat).await)
+}
+
+/// The peer closes with input unread, which is a reset or an ABORT.
+async fn an_end_comes_after_what_had_arrived(transport: Transport, writes_first: bool) {
+    let (mut peer, mut ours) = pair(transport).await;
+    send(&mut ours, &message(8, 1)).await;
+    send(&mut peer, &message(100, 1)).await;
+    // Nothing tells of the arrivals or the reset but a read. If they are late, the test is only weaker.
+    sleep(Duration::from_millis(30)).await;
+    drop(peer);
+    sleep(Duration::from_millis(30)).await;
+    if writes_first {
+        let more = message(8, 1);
+        _ = poll_fn(|cx| Poll::Ready(ours.poll_send(cx, &more, first))).await;
+    }
+    assert_eq!(rest_of(&mut ours).await.0, 100);
+}
+
+#[tokio::test]
+async fn a_write_that_fails_loses_nothing_that_had_arrived() {
+    for transport in [Tcp, UDP] {
+        an_end_comes_after_what_had_arrived(transport, true).await;
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs kernel SCTP"]
+async fn an_abort_loses_nothing_that_had_arrived() {
+    for writes_first in [false, true] {
+        an_end_comes_after_what_had_arrived(Sctp, writes_first).await;
+    }
+}
+
+async fn shuts_down_in_order(transport: Transport) {
+    let (mut peer, mut ours) = pair(transport).await;
+    send(&mut peer, &message(8, 1)).await;
+    let closing = async {
+        send(&mut ours, &message(1000, 1).repeat(300)).await;
+        ours.shut_down();
+        rest_of(&mut ours).await
+    };
+    let reading = async move { rest_of(&mut peer).await };
+    let ends = ((8, ErrorKind::UnexpectedEof), (300_000, ErrorKind::UnexpectedEof));
+    assert_eq!(tokio::join!(closing, reading), ends);
+}
+
+#[tokio::test]
+async fn a_tcp_shutdown_delivers_all_in_both_directions() {
+    shuts_down_in_order(Tcp).await;
+}
+
+#[tokio::test]
+#[ignore = "needs kernel SCTP"]
+async fn an_sctp_shutdown_delivers_all_in_both_directions() {
+    shuts_down_in_order(Sctp).await;
+}
+
 async fn restart_on_the_same_ports(transport: Transport, local: Address) {
     let (remote, [mut seat]) = listen(transport, [Some(local.clone())]).await;
     for round in 0..50 {
         let client = connect(transport, from_ref(&remote), from_ref(&local)).await.unwrap();
         let server = admitted(&mut seat).await;
-        let (first, mut second) = if round % 2 == 0 { (client, server) } else { (server, client) };
+        let (mut first, mut second) =
+            if round % 2 == 0 { (client, server) } else { (server, client) };
+        if round % 4 >= 2 {
+            first.shut_down();
+        }
         drop(first);
         end_of(&mut second, |_| {}).await;
     }
@@ -171,6 +251,15 @@ async fn a_caller_that_fits_no_link_is_closed_and_named() {
     let Caller::Refused(refusal) = caller(&mut seat).await else { panic!("admitted") };
     assert_eq!(refusal, format!("refused {}, which is no link's `peer`", client.local()));
     assert_eq!(end_of(&mut client, |_| {}).await, ErrorKind::UnexpectedEof);
+}
+
+#[tokio::test]
+async fn a_refusal_names_a_peer_that_could_not_be_looked_up() {
+    // No name server is asked about this.
+    let (remote, [mut seat]) = listen(Tcp, [Some(Address { host: "a\0".into(), port: 0 })]).await;
+    let _client = connect(Tcp, from_ref(&remote), &[]).await.unwrap();
+    let Caller::Refused(refusal) = caller(&mut seat).await else { panic!("admitted") };
+    assert!(refusal.contains(r"no link's `peer`, unless it is a\0: "), "{refusal}");
 }
 
 #[tokio::test]

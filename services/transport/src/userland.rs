@@ -86,7 +86,7 @@ pub(crate) async fn connect(
 pub(crate) async fn listen(
     carrier: Carrier,
     local: SocketAddr,
-) -> io::Result<(SocketAddr, mpsc::Receiver<Association>)> {
+) -> io::Result<(SocketAddr, mpsc::Receiver<io::Result<Association>>)> {
     on_thread(move |reply| {
         let listening = Port::open(carrier, local).and_then(|port| {
             let (callers, backlog) = mpsc::channel(BACKLOG);

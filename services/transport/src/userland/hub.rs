@@ -34,6 +34,9 @@ thread_local! {
 /// A packet, and where it came from.
 pub(super) type Packet = (Vec<u8>, SocketAddr);
 
+/// The way to a listener, for each caller or the reason why it was turned away.
+pub(super) type Callers = mpsc::Sender<io::Result<Association>>;
+
 pub(super) struct Hub {
     carrier: Carrier,
     address: SocketAddr,
@@ -125,7 +128,7 @@ struct Route {
 pub(super) struct Port {
     hub: Rc<Hub>,
     number: u16,
-    callers: OnceCell<mpsc::Sender<Association>>,
+    callers: OnceCell<Callers>,
     /// By the peer's SCTP address.
     routes: RefCell<HashMap<(IpAddr, u16), Route>>,
     _reservation: Option<UnixDatagram>,
@@ -171,7 +174,7 @@ impl Port {
         &self.hub.socket
     }
 
-    pub(super) fn listen(self: Rc<Self>, callers: mpsc::Sender<Association>) -> io::Result<()> {
+    pub(super) fn listen(self: Rc<Self>, callers: Callers) -> io::Result<()> {
         self.callers.set(callers.clone()).map_err(|_| ErrorKind::AddrInUse)?;
         spawn_local(async move {
             callers.closed().await;

@@ -68,8 +68,10 @@ impl Pipe {
         cx: &mut Context<'_>,
         octets: &[u8],
         first: impl Fn(&[u8], u16) -> Outgoing,
-    ) -> Poll<io::Result<usize>> {
-        ready!(self.outbound.poll_reserve(cx)).map_err(|_| closed())?;
+    ) -> Poll<usize> {
+        if ready!(self.outbound.poll_reserve(cx)).is_err() {
+            return Poll::Pending;
+        }
         let (mut messages, mut taken) = (Vec::new(), 0);
         while taken < octets.len().min(BATCH_SIZE) {
             let Outgoing { length, stream, ppid } = first(&octets[taken..], self.streams);
@@ -79,6 +81,10 @@ impl Pipe {
             taken += length;
         }
         let sent = self.outbound.send_item(Outbound { restarts: self.restarts, messages });
-        Poll::Ready(sent.map(|()| taken).map_err(|_| closed()))
+        sent.map_or(Poll::Pending, |()| Poll::Ready(taken))
+    }
+
+    pub(crate) fn shut_down(&mut self) {
+        self.outbound.close();
     }
 }

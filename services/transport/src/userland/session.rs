@@ -14,17 +14,19 @@ use dcsctp::api::{
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, sleep_until};
 
-use super::hub::{Packet, Port};
+use super::hub::{Callers, Packet, Port};
 use super::packet::{ABORT, COOKIE_ECHO, Header, INIT, sack_for_shutdown};
 use super::pipe::{BATCH_SIZE, Inbound, Outbound, Pipe};
 use crate::Association;
-use crate::association::closed;
+use crate::association::{about, closed};
 use crate::sctp::{HEARTBEAT, RTO_INITIAL, RTO_MAX, RTO_MIN, STREAMS, enough_streams};
 
 /// How long a dropped association may take to deliver the rest and shut down, before it aborts.
 const LINGER: Duration = Duration::from_secs(1);
 /// A backlog beyond this stays in the user's own queue, where it is seen as congestion.
 const UNSENT: usize = 128 << 10;
+/// What the library holds of messages that have arrived.
+const WINDOW: usize = 2 * Association::MAX_MESSAGE;
 /// With IPv6 and UDP, this fits in an Ethernet frame and leaves room for a tunnel.
 const PACKET_SIZE: usize = 1380;
 
@@ -34,7 +36,7 @@ fn machine(local_port: u16, remote_port: u16) -> Socket {
         remote_port,
         announced_maximum_outgoing_streams: STREAMS,
         mtu: PACKET_SIZE,
-        max_receiver_window_buffer_size: 2 * Association::MAX_MESSAGE,
+        max_receiver_window_buffer_size: WINDOW,
         max_burst: 16,
         rto_initial: RTO_INITIAL,
         rto_min: RTO_MIN,
@@ -42,6 +44,7 @@ fn machine(local_port: u16, remote_port: u16) -> Socket {
         max_timer_backoff_duration: Some(RTO_MAX),
         t1_init_timeout: RTO_INITIAL,
         t1_cookie_timeout: RTO_INITIAL,
+        t2_shutdown_timeout: RTO_INITIAL,
         heartbeat_interval: HEARTBEAT,
         enable_partial_reliability: false,
         ..Options::default()
@@ -110,10 +113,11 @@ impl Session {
         }
     }
 
-    pub(super) async fn answer(mut self, cookie: Vec<u8>, callers: mpsc::Sender<Association>) {
+    pub(super) async fn answer(mut self, cookie: Vec<u8>, callers: Callers) {
         let _ = self.receive(Some((cookie, self.path))).await;
         if self.machine.state() == SocketState::Connected {
-            self.serve(|association| drop(association.map(|new| drop(callers.try_send(new)))))
+            let peer = self.peer;
+            self.serve(|new| drop(callers.try_send(new.map_err(|error| about(peer, &error)))))
                 .await;
         }
     }
@@ -145,7 +149,7 @@ impl Session {
     ) {
         let mut abort_at = None;
         while self.end.is_none() {
-            self.collect();
+            self.collect(BATCH_SIZE);
             let deadline = abort_at.into_iter().fold(self.deadline(), Instant::min);
             let takes_more = abort_at.is_none() && (from_user.is_closed() || self.has_room());
             // A packet that cannot be sent is as good as lost, and SCTP deals with it.
@@ -203,7 +207,7 @@ impl Session {
         self.transmit(self.path).await
     }
 
-    /// `None` when the user has dropped the association.
+    /// `None` when the user has shut the association down or dropped it.
     async fn send(&mut self, outbound: Option<Outbound>) -> io::Result<()> {
         self.tick();
         match outbound {
@@ -230,10 +234,14 @@ impl Session {
             return Ok(());
         };
         self.advance().await.ok();
+        let Some(header) = Header::of(&packet) else { return Ok(()) };
+        // At an ABORT the library forgets the messages that it has acknowledged.
+        if header.chunk == ABORT {
+            self.collect(2 * WINDOW);
+        }
         let before = self.machine.verification_tag();
         self.machine.handle_input(&packet);
         let tag = self.machine.verification_tag();
-        let Some(header) = Header::of(&packet) else { return Ok(()) };
         // The library overlooks an ABORT that answers its INIT.
         let is_calling = self.machine.state() == SocketState::Connecting;
         if is_calling && (header.chunk, header.tag) == (ABORT, tag) {
@@ -251,7 +259,7 @@ impl Session {
         if tag != 0 && header.tag == tag && from.ip() == self.path.ip() {
             self.path = from;
         }
-        self.collect();
+        self.collect(BATCH_SIZE);
         self.transmit(if header.chunk == INIT { from } else { self.path }).await
     }
 
@@ -279,12 +287,12 @@ impl Session {
 
     /// Takes one batch from the library, whose window closes on the rest. At a shutdown it takes
     /// all, or the library would forget what it has acknowledged.
-    fn collect(&mut self) {
+    fn collect(&mut self, size: usize) {
         let takes_all = self.machine.state() == SocketState::ShuttingDown;
         if !matches!(self.inbound.back(), Some(Inbound::Messages(_))) {
             self.batched = 0;
         }
-        while (takes_all || self.batched < BATCH_SIZE)
+        while (takes_all || self.batched < size)
             && let Some(message) = self.machine.get_next_message()
         {
             self.batched += message.payload.len();

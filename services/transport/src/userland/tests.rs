@@ -2,14 +2,16 @@ use std::future::poll_fn;
 use std::io::ErrorKind;
 use std::time::Duration;
 
-use dcsctp::api::{DcSctpSocket, Options, Socket, SocketEvent, SocketState};
+use dcsctp::api::{
+    DcSctpSocket, Message, Options, PpId, SendOptions, Socket, SocketEvent, SocketState, StreamId,
+};
 use ss7lab_lab::Transport;
 use tokio::net::UdpSocket;
 use tokio::time::timeout;
 
 use super::packet::{sack_for_shutdown, sealed};
 use crate::tests::*;
-use crate::{Arrival, Association, Listener, check_local, connect};
+use crate::{Arrival, Association, Caller, Listener, check_local, connect};
 
 async fn next(association: &mut Association) -> Vec<Option<Vec<u8>>> {
     let mut arrivals = Vec::new();
@@ -22,39 +24,73 @@ async fn next(association: &mut Association) -> Vec<Option<Vec<u8>>> {
 }
 
 /// A peer that can vanish without a word. Its SCTP port is always 7.
-async fn bare_caller(sctp_port: u16) -> (Socket, UdpSocket) {
-    let options = Options { local_port: 7, remote_port: sctp_port, ..Options::default() };
-    let (mut machine, mut buffer) = (Socket::new("", &options), [0; 2048]);
+async fn bare_caller(sctp_port: u16, streams: u16) -> (Socket, UdpSocket) {
+    let options = Options {
+        local_port: 7,
+        remote_port: sctp_port,
+        announced_maximum_incoming_streams: streams,
+        ..Options::default()
+    };
+    let mut machine = Socket::new("", &options);
     let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
     socket.connect(("127.0.0.1", sctp_port)).await.unwrap();
     machine.connect();
-    while machine.state() != SocketState::Connected {
+    exchange(&mut machine, &socket, |machine| machine.state() == SocketState::Connected).await;
+    (machine, socket)
+}
+
+async fn exchange(machine: &mut Socket, socket: &UdpSocket, is_done: impl Fn(&Socket) -> bool) {
+    let mut buffer = [0; 2048];
+    loop {
         while let Some(event) = machine.poll_event() {
             if let SocketEvent::SendPacket(packet) = event {
                 socket.send(&packet).await.unwrap();
             }
         }
+        if is_done(machine) {
+            return;
+        }
         let length = soon(socket.recv(&mut buffer)).await.unwrap();
         machine.handle_input(&buffer[..length]);
     }
-    (machine, socket)
+}
+
+#[tokio::test]
+async fn an_abort_loses_nothing_that_was_acknowledged() {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    let (mut peer, socket) = bare_caller(remote.port, 17).await;
+    let mut ours = admitted(&mut seat).await;
+    for _ in 0..16 {
+        let each = Message::new(StreamId(1), PpId(3), message(10_000, 1));
+        peer.send(each, &SendOptions::default()).unwrap();
+    }
+    exchange(&mut peer, &socket, |peer| peer.get_metrics().unwrap().unack_data_count == 0).await;
+    peer.close();
+    exchange(&mut peer, &socket, |_| true).await;
+    // A later caller shows that the ABORT has been dealt with.
+    connect(UDP, &[remote], &[]).await.unwrap();
+    assert_eq!(rest_of(&mut ours).await, (160_000, ErrorKind::ConnectionAborted));
+}
+
+#[tokio::test]
+async fn a_caller_with_one_stream_is_named() {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    bare_caller(remote.port, 1).await;
+    let Caller::Refused(refusal) = caller(&mut seat).await else { panic!("admitted") };
+    assert!(refusal.contains("127.0.0.1:7: the peer takes only one SCTP stream"), "{refusal}");
 }
 
 #[tokio::test]
 async fn a_restart_from_another_udp_port_is_told_and_gets_nothing_meant_for_the_old_peer() {
     let (remote, [mut seat]) = listen(UDP, [None]).await;
-    let _old = bare_caller(remote.port).await;
+    let _old = bare_caller(remote.port, 17).await;
     let mut server = admitted(&mut seat).await;
     send(&mut server, &message(100, 1).repeat(600)).await;
-    let (mut new, socket) = bare_caller(remote.port).await;
+    let (mut new, socket) = bare_caller(remote.port, 17).await;
     send(&mut server, &message(8, 1)).await;
     assert_eq!(next(&mut server).await, [None]);
     send(&mut server, &message(9, 1)).await;
-    let mut buffer = [0; 2048];
-    while new.messages_ready_count() == 0 {
-        let length = soon(socket.recv(&mut buffer)).await.unwrap();
-        new.handle_input(&buffer[..length]);
-    }
+    exchange(&mut new, &socket, |new| new.messages_ready_count() > 0).await;
     assert_eq!(new.get_next_message().unwrap().payload, message(9, 1));
 }
 
