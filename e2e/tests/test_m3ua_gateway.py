@@ -5,7 +5,7 @@ import pytest
 from harness import peer
 from harness.labs import CONTEXT_A, STP, A, B
 from harness.m3ua import HEADER, ErrorCode, Kind, Message, Tag, Transfer, frame, word
-from harness.ports import free_port
+from harness.ports import LOOPBACK, free_port
 from harness.wait import until
 
 ISUP = Transfer(A, B, si=5, sls=3, data=b"\x01\x02\x03")
@@ -117,6 +117,28 @@ def test_traffic_waits_for_a_pending_application_server(asps):
     b.send_in_context(Kind.ASPAC)
     b.expect(Kind.ASPAC_ACK)
     assert b.expect_transfer() == ISUP
+
+
+def test_an_operator_s_stop_puts_the_asp_down_and_is_no_failure(ss7lab, keep):
+    ports = free_port(), free_port()
+    keys = f'protocol = "m3ua", role = "sg", routing_context = {CONTEXT_A}'
+    links = ", ".join(f'{{ {keys}, listen = "tcp://{LOOPBACK}:{port}" }}' for port in ports)
+    ss7lab.up(f"[points.stp]\npc = {STP}\nlinksets.a = {{ adjacent = {A}, links = [{links}] }}")
+    first, second = (keep(peer.Peer(peer.connect(port, 0), CONTEXT_A)) for port in ports)
+    first.activate()
+    ss7lab.await_route("stp", A)
+    # The AS is pending first, since the other link could take its traffic.
+    ss7lab.json("link", "stop", "stp", "a/0")
+    first.expect(Kind.ASPDN_ACK)
+    assert first.receive() is None
+
+    second.activate()
+    until(lambda: ss7lab.link("stp", "a/1")["available"], "the second link")
+    second.close()
+    failures = until(
+        lambda: ss7lab.json("measurements", "events", "stp", "--row", "1.2"), "its failure"
+    )
+    assert [failure["object"] for failure in failures] == ["a/1"]
 
 
 def test_a_message_with_no_route_gets_duna_and_is_explained(ss7lab, asps):

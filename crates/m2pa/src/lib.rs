@@ -18,5 +18,7 @@ mod transmission;
 pub use config::Config;
 pub use link::Link;
 pub use pdu::{Body, DATA_STREAM, PPID, Pdu, PduError, STATUS_STREAM, Sequence, Status};
-pub use report::{Event, Reason, RetrievalError, SendError, Trouble};
-pub use ss7lab_mtp2::{Counters, Order, State, Timer, TimerSet};
+pub use report::{Event, Reason, Trouble};
+pub use ss7lab_mtp2::{
+    Buffers, Counters, Order, RetrievalError, SendError, State, Timer, TimerSet,
+};

@@ -5,17 +5,17 @@ mod service;
 
 use std::collections::VecDeque;
 
+use ss7lab_mtp2::Events;
 use ss7lab_types::{Message, Time, Timers};
 
 use self::service::Awaited;
 use crate::reception::Reception;
 use crate::transmission::Transmission;
 use crate::{
-    Body, Config, Counters, DATA_STREAM, Event, Order, Pdu, PduError, Reason, RetrievalError,
-    SendError, Sequence, State, Status, Timer, Trouble,
+    Body, Buffers, Config, Counters, DATA_STREAM, Event, Order, Pdu, PduError, Reason,
+    RetrievalError, SendError, Sequence, State, Status, Timer, Trouble,
 };
 
-const EVENT_QUEUE: usize = 16;
 /// The most link status messages that may be unsent or unanswered.
 const STATUS_QUEUE: usize = 64;
 /// With it, Proving is about as long as User Data (2.3.2.1).
@@ -62,7 +62,7 @@ pub struct Link {
     /// Each with its stream, BSN and FSN.
     statuses: VecDeque<(Status, u16, Sequence, Sequence)>,
     outgoing: Vec<u8>,
-    events: VecDeque<Event>,
+    events: Events<Reason>,
     trouble: Option<Trouble>,
     counters: Counters,
 }
@@ -70,6 +70,8 @@ pub struct Link {
 impl Link {
     /// The longest SIO and SIF: the longest label, and the most data that any link carries.
     pub const MAX_MESSAGE: usize = 1 + 7 + Message::MAX_DATA;
+    /// The octets at which its buffers are full, however few the messages.
+    pub const MAX_OCTETS: usize = 16 << 20;
 
     /// A link that is out of service, and will say so first on its association.
     pub fn new(config: Config) -> Self {
@@ -98,7 +100,7 @@ impl Link {
             transmission: Transmission::after(Sequence::INITIAL),
             statuses: VecDeque::new(),
             outgoing: Vec::new(),
-            events: VecDeque::new(),
+            events: Events::default(),
             trouble: None,
             counters: Counters::default(),
         };
@@ -110,13 +112,13 @@ impl Link {
         self.state
     }
 
-    /// Errored units are malformed messages, and SIBs are Busy.
+    /// Errored units are malformed messages.
     pub fn counters(&self) -> &Counters {
         &self.counters
     }
 
     pub fn poll_event(&mut self) -> Option<Event> {
-        self.events.pop_front()
+        self.events.pop()
     }
 
     /// The SIO and SIF of the next message accepted. The end of an outage or of congestion
@@ -149,10 +151,7 @@ impl Link {
             Order::Stop => self.go_out_of_service(Reason::Stopped),
             Order::Emergency => self.declare_emergency(now),
             Order::EmergencyCeases => self.emergency = false,
-            Order::LocalProcessorOutage => {
-                self.counters.local_outages += u64::from(!self.local_outage);
-                self.local_outage = true;
-            }
+            Order::LocalProcessorOutage => self.local_outage = true,
             Order::LocalProcessorRecovered => self.local_outage = false,
             Order::FlushBuffers => self.flush(),
             Order::Continue => self.awaits_flush_or_continue = false,
@@ -160,58 +159,6 @@ impl Link {
             Order::CongestionCeases => self.congested = false,
         }
         self.settle(now);
-    }
-
-    /// Queues an SIO and SIF. It waits while the far end is busy or in an outage.
-    #[inline]
-    pub fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
-        let outcome = match message.len() {
-            length @ (..3 | OVERLONG..) => Err(SendError::Length(length)),
-            _ if self.state < State::InService => Err(SendError::NotInService),
-            _ if self.occupancy() >= self.config.buffer => Err(SendError::Full),
-            _ => Ok(()),
-        };
-        match outcome {
-            Ok(()) => self.transmission.push(message),
-            Err(_) => self.counters.messages_refused += 1,
-        }
-        outcome
-    }
-
-    /// The messages that are waiting or unacknowledged.
-    pub fn occupancy(&self) -> usize {
-        self.transmission.occupancy()
-    }
-
-    pub fn occupancy_octets(&self) -> usize {
-        self.transmission.occupancy_octets()
-    }
-
-    /// The FSN of the last message accepted. It stands from a failure until the next start.
-    pub fn bsnt(&self) -> u32 {
-        self.reception.bsn().number()
-    }
-
-    /// Empties the buffers for changeover (4.2.3). `take` gets, in order, the messages after
-    /// `fsnc`, or without it those that were never sent. An error changes nothing.
-    pub fn retrieve(
-        &mut self,
-        fsnc: Option<u32>,
-        take: impl FnMut(&[u8]),
-    ) -> Result<(), RetrievalError> {
-        self.check_retrieval()?;
-        let skipped = self.transmission.update(fsnc)?;
-        self.transmission.drain(skipped, take);
-        Ok(())
-    }
-
-    /// TTC's retrieval without an FSNC: the unacknowledged messages, then those never sent.
-    pub fn retrieve_all(&mut self, take: impl FnMut(&[u8])) -> Result<(), RetrievalError> {
-        self.check_retrieval().map(|()| self.transmission.drain(0, take))
-    }
-
-    fn check_retrieval(&self) -> Result<(), RetrievalError> {
-        (self.state == State::OutOfService).then_some(()).ok_or(RetrievalError::NotOutOfService)
     }
 
     /// Takes a message. A transport without streams keeps all in order: give [`DATA_STREAM`].
@@ -305,11 +252,49 @@ impl Link {
     }
 
     fn tell(&mut self, event: Event) {
-        self.events.push_back(event);
-        if self.events.len() > EVENT_QUEUE {
-            self.counters.events_lost += u64::from(self.events.pop_front().is_some());
-        }
+        self.events.push(event, &mut self.counters);
     }
 }
 
-const OVERLONG: usize = Link::MAX_MESSAGE + 1;
+impl Buffers for Link {
+    #[inline]
+    fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
+        match message.len() {
+            length if !(3..=Self::MAX_MESSAGE).contains(&length) => Err(SendError::Length(length)),
+            _ if self.state < State::InService => Err(SendError::NotInService),
+            _ if self.occupancy() >= self.capacity() => Err(SendError::Full),
+            _ if self.occupancy_octets() >= Self::MAX_OCTETS => Err(SendError::Full),
+            _ => {
+                self.transmission.push(message);
+                Ok(())
+            }
+        }
+    }
+
+    fn capacity(&self) -> usize {
+        self.config.buffer
+    }
+
+    fn occupancy(&self) -> usize {
+        self.transmission.occupancy()
+    }
+
+    fn occupancy_octets(&self) -> usize {
+        self.transmission.occupancy_octets()
+    }
+
+    fn bsnt(&self) -> u32 {
+        self.reception.bsn().number()
+    }
+
+    fn retrieve(
+        &mut self,
+        fsnc: Option<u32>,
+        take: impl FnMut(&[u8]),
+    ) -> Result<(), RetrievalError> {
+        match self.state {
+            State::OutOfService => self.transmission.retrieve(fsnc, take),
+            _ => Err(RetrievalError::NotOutOfService),
+        }
+    }
+}

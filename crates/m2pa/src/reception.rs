@@ -84,7 +84,6 @@ impl Reception {
         }
         let message = self.queue.pop()?;
         count.messages_received += 1;
-        count.octets_received += message.len() as u64;
         Some(message)
     }
 }

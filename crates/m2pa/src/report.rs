@@ -1,15 +1,8 @@
 //! What the link tells level 3 and the operator.
 
-use crate::{Link, PduError, Status};
+use crate::{PduError, Status};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Event {
-    InService,
-    /// Also reported when an alignment fails or is stopped.
-    OutOfService(Reason),
-    RemoteProcessorOutage,
-    RemoteProcessorRecovered,
-}
+pub type Event = ss7lab_mtp2::Event<Reason>;
 
 /// Why a link went out of service.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -54,22 +47,4 @@ pub enum Trouble {
     AbnormalBsn { bsn: u32, last_sent: u32 },
     #[error("User Data came on stream {0}, and belongs on stream 1")]
     WrongStream(u16),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum SendError {
-    #[error("the link is not in service")]
-    NotInService,
-    #[error("the transmission buffer is full")]
-    Full,
-    #[error("the SIO and SIF have {0} octets, and M2PA carries 3 to {most}", most = Link::MAX_MESSAGE)]
-    Length(usize),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum RetrievalError {
-    #[error("the link is not out of service")]
-    NotOutOfService,
-    #[error("FSN {0} is neither the last acknowledged nor one that awaits acknowledgement")]
-    UnreasonableFsn(u32),
 }

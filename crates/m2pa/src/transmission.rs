@@ -76,7 +76,6 @@ impl Transmission {
             count.octets_retransmitted += message.len() as u64;
         } else {
             count.messages_sent += 1;
-            count.octets_sent += message.len() as u64;
         }
         Some((fsn, message))
     }
@@ -113,19 +112,18 @@ impl Transmission {
         *self = Self { flushed, ..Self::after(self.acknowledged) };
     }
 
-    /// Gives `take` all but the oldest `skipped`, and empties both queues.
-    pub(crate) fn drain(&mut self, skipped: usize, take: impl FnMut(&[u8])) {
+    pub(crate) fn retrieve(
+        &mut self,
+        fsnc: Option<u32>,
+        take: impl FnMut(&[u8]),
+    ) -> Result<(), RetrievalError> {
+        let skipped = match fsnc.map(|number| (number, Sequence::new(number))) {
+            None => self.unacknowledged.len() + self.recalled,
+            Some((number, fsnc)) if fsnc.number() == number && self.acknowledge(fsnc) => 0,
+            Some((number, _)) => return Err(RetrievalError::UnreasonableFsn(number)),
+        };
         self.unacknowledged.iter().chain(self.waiting.iter()).skip(skipped).for_each(take);
         *self = Self::after(self.last_sent());
-    }
-
-    /// How many of the oldest are not to be retrieved.
-    pub(crate) fn update(&mut self, fsnc: Option<u32>) -> Result<usize, RetrievalError> {
-        let Some(number) = fsnc else { return Ok(self.unacknowledged.len() + self.recalled) };
-        let fsnc = Sequence::new(number);
-        match fsnc.number() == number && self.acknowledge(fsnc) {
-            true => Ok(0),
-            false => Err(RetrievalError::UnreasonableFsn(number)),
-        }
+        Ok(())
     }
 }

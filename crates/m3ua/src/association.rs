@@ -127,7 +127,9 @@ impl Association {
     }
 
     pub(crate) fn set_level3(&mut self, level3: Level3) {
-        self.level3 = level3;
+        if std::mem::replace(&mut self.level3, level3) == level3 {
+            return;
+        }
         if matches!(level3, Level3::Absent | Level3::Stopping) {
             self.turn_peer_away();
         }
@@ -188,9 +190,15 @@ impl Association {
         self.session.standby == Some(Standby::Overridden)
     }
 
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.level3 == Level3::Stopping
+    }
+
     /// Whether a stop has nothing left to say or to wait for.
     pub(crate) fn is_finished(&self) -> bool {
-        self.asp(End::Own).state == AspState::Down && self.queue.output().is_empty()
+        self.is_stopping()
+            && self.asp(End::Own).state == AspState::Down
+            && self.queue.output().is_empty()
     }
 
     pub(crate) fn reason(&self) -> Reason {

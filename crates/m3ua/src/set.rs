@@ -24,6 +24,7 @@ use crate::{
 pub struct LinkSet {
     config: Config,
     links: Vec<Link>,
+    /// Only single links are ever stopping.
     level3: Level3,
     /// When level 3 is no longer awaited.
     start_ends: Time,
@@ -92,23 +93,31 @@ impl LinkSet {
         self.set_level3(now, if attached { Level3::Attached } else { Level3::Absent });
     }
 
-    /// Begins to take every link down in order (RFC 4666 4.9).
-    pub fn stop(&mut self, now: Time) {
-        self.set_level3(now, Level3::Stopping);
+    /// Begins to take a link down in order (RFC 4666 4.9), or lets it come up again.
+    pub fn set_stopped(&mut self, now: Time, link: usize, stopped: bool) {
+        let level3 = if stopped { Level3::Stopping } else { self.level3 };
+        self.links[link].association.set_level3(level3);
+        self.settle(now);
     }
 
-    pub fn is_stopped(&self) -> bool {
-        self.level3 == Level3::Stopping && self.links.iter().all(|l| l.association.is_finished())
+    /// The same for all links at once, so that none is told of the others.
+    pub fn stop(&mut self, now: Time) {
+        self.links.iter_mut().for_each(|link| link.association.set_level3(Level3::Stopping));
+        self.settle(now);
+    }
+
+    /// Whether a link's stop has nothing left to say or to wait for, so that it can be closed.
+    pub fn is_finished(&self, link: usize) -> bool {
+        self.links[link].association.is_finished()
     }
 
     fn set_level3(&mut self, now: Time, level3: Level3) {
-        if self.level3 == Level3::Stopping {
-            return;
-        }
         self.level3 = level3;
         for link in 0..self.links.len() {
-            self.links[link].association.set_level3(level3);
-            self.activate(link);
+            if !self.links[link].association.is_stopping() {
+                self.links[link].association.set_level3(level3);
+                self.activate(link);
+            }
         }
         self.settle(now);
     }
@@ -270,11 +279,13 @@ impl LinkSet {
         let senders = associations().enumerate().filter(|(_, each)| each.can_send() && receives);
         let was_active = self.distribution.active().first().copied();
         let may_recover = self.config.role.answers() || associations().any(Association::stands_by);
+        let can_serve =
+            self.level3 == Level3::Attached && !associations().all(Association::is_stopping);
         if !associations().any(Association::can_send) {
             self.mode = self.config.traffic_mode;
         }
         self.distribution.set_active(senders.map(|(link, _)| link), self.links.len());
-        if !self.distribution.active().is_empty() || self.level3 != Level3::Attached {
+        if !self.distribution.active().is_empty() || !can_serve {
             return self.recovery.take();
         }
         if let Some(link) = was_active.filter(|_| may_recover) {

@@ -2,18 +2,16 @@
 
 mod control;
 
-use std::collections::VecDeque;
-
 use ss7lab_types::{Time, Timers};
 
 use crate::monitor::{Aerm, Suerm};
 use crate::reception::{Reception, Trust};
 use crate::transmission::Transmission;
 use crate::{
-    Body, Config, Counters, Event, Reason, RetrievalError, SendError, Sequence, Status, Timer, Unit,
+    Body, Buffers, Config, Counters, Event, Events, Reason, RetrievalError, SendError, Sequence,
+    Status, Timer, Unit,
 };
 
-const EVENT_QUEUE: usize = 16;
 /// A standing unit has had all its effects after this many repetitions.
 const SETTLING_REPEATS: usize = 3;
 
@@ -73,7 +71,7 @@ pub struct Link {
     /// The last unit sent, unless it was an MSU.
     last_fill: Option<Unit<'static>>,
     outgoing: Vec<u8>,
-    events: VecDeque<Event>,
+    events: Events<Reason>,
     counters: Counters,
 }
 
@@ -98,7 +96,7 @@ impl Link {
             standing: None,
             last_fill: None,
             outgoing: Vec::new(),
-            events: VecDeque::with_capacity(EVENT_QUEUE),
+            events: Events::default(),
             counters: Counters::default(),
             config,
         }
@@ -113,7 +111,7 @@ impl Link {
     }
 
     pub fn poll_event(&mut self) -> Option<Event> {
-        self.events.pop_front()
+        self.events.pop()
     }
 
     pub fn deadline(&self) -> Option<Time> {
@@ -130,49 +128,6 @@ impl Link {
     pub fn order(&mut self, now: Time, order: Order) {
         self.obey(now, order);
         self.repeat_standing(now);
-    }
-
-    /// Queues an SIO and SIF. During a processor outage it waits in the buffer.
-    pub fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
-        let error = if !Unit::MESSAGE_LENGTHS.contains(&message.len()) {
-            SendError::Length(message.len())
-        } else if self.state < State::InService {
-            SendError::NotInService
-        } else if self.occupancy() >= self.config.buffer {
-            SendError::Full
-        } else {
-            self.transmission.push(message);
-            return Ok(());
-        };
-        self.counters.messages_refused += 1;
-        Err(error)
-    }
-
-    /// The messages that are waiting or unacknowledged.
-    pub fn occupancy(&self) -> usize {
-        self.transmission.occupancy()
-    }
-
-    pub fn occupancy_octets(&self) -> usize {
-        self.transmission.occupancy_octets()
-    }
-
-    /// The FSN of the last message accepted. It stands from a failure until the next start.
-    pub fn bsnt(&self) -> u8 {
-        self.reception.backward.number()
-    }
-
-    /// Empties the buffers for changeover (Q.704 5.4). `take` gets, in order, the messages after
-    /// `fsnc`, or without it those that were never sent. An error changes nothing.
-    pub fn retrieve(
-        &mut self,
-        fsnc: Option<u8>,
-        take: impl FnMut(&[u8]),
-    ) -> Result<(), RetrievalError> {
-        match self.state {
-            State::OutOfService => self.transmission.retrieve(fsnc, take),
-            _ => Err(RetrievalError::NotOutOfService),
-        }
     }
 
     /// Takes a unit whose check bits were right. Returns the SIO and SIF of an accepted message,
@@ -231,7 +186,6 @@ impl Link {
         let (backward, forward) = (self.reception.backward, self.transmission.last_sent());
         let mut unit = Unit { backward, forward, body: self.fill() };
         if std::mem::take(&mut self.sib_is_due) && self.state == State::InService {
-            self.counters.sibs_sent += 1;
             unit.body = Body::Status(Status::Sib);
         } else if self.may_send_messages()
             && let Some((forward, message)) = self.transmission.next(&mut self.counters)
@@ -303,11 +257,49 @@ impl Link {
     }
 
     fn tell(&mut self, event: Event) {
-        if self.events.len() == EVENT_QUEUE {
-            self.events.pop_front();
-            self.counters.events_lost += 1;
+        self.events.push(event, &mut self.counters);
+    }
+}
+
+impl Buffers for Link {
+    #[inline]
+    fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
+        match message.len() {
+            length if !Unit::MESSAGE_LENGTHS.contains(&length) => Err(SendError::Length(length)),
+            _ if self.state < State::InService => Err(SendError::NotInService),
+            _ if self.occupancy() >= self.capacity() => Err(SendError::Full),
+            _ => {
+                self.transmission.push(message);
+                Ok(())
+            }
         }
-        self.events.push_back(event);
+    }
+
+    fn capacity(&self) -> usize {
+        self.config.buffer
+    }
+
+    fn occupancy(&self) -> usize {
+        self.transmission.occupancy()
+    }
+
+    fn occupancy_octets(&self) -> usize {
+        self.transmission.occupancy_octets()
+    }
+
+    fn bsnt(&self) -> u32 {
+        self.reception.backward.number().into()
+    }
+
+    fn retrieve(
+        &mut self,
+        fsnc: Option<u32>,
+        take: impl FnMut(&[u8]),
+    ) -> Result<(), RetrievalError> {
+        match self.state {
+            State::OutOfService => self.transmission.retrieve(fsnc, take),
+            _ => Err(RetrievalError::NotOutOfService),
+        }
     }
 }
 

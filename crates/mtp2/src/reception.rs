@@ -68,7 +68,6 @@ impl Reception {
             (1, Body::Message(message)) => {
                 self.backward = self.backward.plus(1);
                 count.messages_received += 1;
-                count.octets_received += message.len() as u64;
                 return Some(message);
             }
             (1.., _) if self.basic => {

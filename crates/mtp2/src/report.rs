@@ -1,14 +1,56 @@
 //! What level 2 tells level 3 and the operator.
 
+use std::collections::VecDeque;
+use std::fmt::Display;
+
 use crate::Status;
 
+const EVENT_QUEUE: usize = 16;
+
+/// M2PA has these too, with reasons of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Event {
+pub enum Event<R = Reason> {
     InService,
     /// Also reported when an alignment fails or is stopped.
-    OutOfService(Reason),
+    OutOfService(R),
     RemoteProcessorOutage,
     RemoteProcessorRecovered,
+}
+
+impl<R: Display> Event<R> {
+    /// The same, with any reason in words.
+    pub fn explained(self) -> Event<String> {
+        match self {
+            Self::InService => Event::InService,
+            Self::OutOfService(reason) => Event::OutOfService(reason.to_string()),
+            Self::RemoteProcessorOutage => Event::RemoteProcessorOutage,
+            Self::RemoteProcessorRecovered => Event::RemoteProcessorRecovered,
+        }
+    }
+}
+
+/// The latest events that have not been polled.
+#[derive(Debug)]
+pub struct Events<R>(VecDeque<Event<R>>);
+
+impl<R> Default for Events<R> {
+    fn default() -> Self {
+        Self(VecDeque::new())
+    }
+}
+
+impl<R> Events<R> {
+    pub fn push(&mut self, event: Event<R>, count: &mut Counters) {
+        if self.0.len() == EVENT_QUEUE {
+            self.0.pop_front();
+            count.events_lost += 1;
+        }
+        self.0.push_back(event);
+    }
+
+    pub fn pop(&mut self) -> Option<Event<R>> {
+        self.0.pop_front()
+    }
 }
 
 /// Why a link went out of service.
@@ -44,31 +86,11 @@ pub enum Reason {
     T7Expired,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum SendError {
-    #[error("the link is not in service")]
-    NotInService,
-    #[error("the transmission buffer is full")]
-    Full,
-    #[error("the SIO and SIF have {0} octets, and a narrowband link carries 3 to 273")]
-    Length(usize),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub enum RetrievalError {
-    #[error("the link is not out of service")]
-    NotOutOfService,
-    #[error("FSN {0} is neither the last acknowledged nor one that awaits acknowledgement")]
-    UnreasonableFsn(u8),
-}
-
 /// Totals since the link was made. Octets are those of the SIO and SIF.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Counters {
     pub messages_sent: u64,
-    pub octets_sent: u64,
     pub messages_received: u64,
-    pub octets_received: u64,
     pub messages_retransmitted: u64,
     pub octets_retransmitted: u64,
     pub negative_acknowledgements_sent: u64,
@@ -78,14 +100,8 @@ pub struct Counters {
     pub octet_counting_errors: u64,
     /// Received and not accepted: repeated, out of sequence, or during congestion or an outage.
     pub messages_discarded: u64,
-    /// Refused by `send`.
-    pub messages_refused: u64,
     /// Still in the buffers at a flush or a new start.
     pub messages_flushed: u64,
-    pub sibs_sent: u64,
-    pub sibs_received: u64,
-    pub local_outages: u64,
-    pub remote_outages: u64,
     pub alignment_failures: u64,
     /// Failures in service for any reason. The next four count some of the reasons.
     pub failures: u64,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 use ss7lab_types::Time;
 
 use super::*;
@@ -218,7 +218,7 @@ fn a_short_congestion_loses_nothing_and_fails_no_link_even_an_idle_one() {
 }
 
 #[test]
-fn refused_messages_are_explained_and_counted() {
+fn refused_messages_are_explained() {
     let config = Config { buffer: 2, ..Config::default() };
     assert_eq!(Link::new(config.clone()).send(&[0; 3]), Err(SendError::NotInService));
     let mut pair = Pair::in_service(&config);
@@ -226,13 +226,11 @@ fn refused_messages_are_explained_and_counted() {
     let link = &mut pair.ends[0];
     assert_eq!(link.send(&[0; 274]), Err(SendError::Length(274)));
     assert_eq!(link.send(&[0; 3]), Err(SendError::Full));
-    assert_eq!((link.counters().messages_refused, link.occupancy_octets()), (2, 7));
+    assert_eq!((link.occupancy(), link.occupancy_octets()), (2, 7));
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 64, rng_seed: RngSeed::Fixed(703), failure_persistence: None, ..Default::default()
-    })]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn any_units_and_orders_leave_a_link_that_sends_well_formed_units(

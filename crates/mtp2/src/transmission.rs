@@ -1,6 +1,6 @@
 //! Transmission control: the buffers, and which message goes next (Q.703 5.2, 5.3, 6.2 to 6.4).
 
-use crate::buffer::Buffer;
+use crate::queue::Queue;
 use crate::{Correction, Counters, RetrievalError, Sequence};
 
 /// The most messages that sequence numbers of 7 bits can tell apart.
@@ -10,7 +10,7 @@ const WINDOW: usize = 127;
 pub(crate) struct Transmission {
     correction: Correction,
     /// The retransmission buffer, then the transmission buffer.
-    buffer: Buffer,
+    buffer: Queue,
     /// How many messages are in the retransmission buffer.
     sent: usize,
     /// The last FSN acknowledged, and our FIB.
@@ -27,7 +27,7 @@ impl Transmission {
     pub(crate) fn new(correction: Correction) -> Self {
         Self {
             correction,
-            buffer: Buffer::default(),
+            buffer: Queue::default(),
             sent: 0,
             acknowledged: Sequence::INITIAL,
             cursor: 0,
@@ -99,7 +99,6 @@ impl Transmission {
         let index = if !self.forced && !self.is_full() && self.sent < self.buffer.len() {
             self.sent += 1;
             count.messages_sent += 1;
-            count.octets_sent += self.buffer.get(self.sent - 1).len() as u64;
             self.sent - 1
         } else if self.sent > 0 && (self.forced || cyclic) {
             let index = self.cursor % self.sent;
@@ -130,14 +129,14 @@ impl Transmission {
 
     pub(crate) fn retrieve(
         &mut self,
-        fsnc: Option<u8>,
+        fsnc: Option<u32>,
         mut take: impl FnMut(&[u8]),
     ) -> Result<(), RetrievalError> {
         let first = match fsnc {
-            Some(fsnc) if fsnc > 127 || !self.bsn_is_valid(Sequence(fsnc)) => {
+            Some(fsnc) if fsnc > 127 || !self.bsn_is_valid(Sequence(fsnc as u8)) => {
                 return Err(RetrievalError::UnreasonableFsn(fsnc));
             }
-            Some(fsnc) if !self.flushed => Sequence(fsnc).since(self.acknowledged),
+            Some(fsnc) if !self.flushed => Sequence(fsnc as u8).since(self.acknowledged),
             _ => self.sent,
         };
         (first..self.buffer.len()).for_each(|index| take(self.buffer.get(index)));

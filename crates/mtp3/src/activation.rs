@@ -54,7 +54,7 @@ impl Level3 {
             }
             (P::Detached | P::Idle | P::Starting, _)
             | (P::InService, Aligning(_))
-            | (_, Recovering(_)) => {}
+            | (_, Recovering { .. }) => {}
         }
     }
 

@@ -107,7 +107,10 @@ impl Level3 {
         if is_mtp {
             return self.follow_level2(link, state, sink);
         }
-        let by_order = matches!(state, LinkState::Down { by_order: true, .. });
+        let by_order = matches!(
+            state,
+            LinkState::Down { by_order: true, .. } | LinkState::Recovering { by_order: true, .. }
+        );
         self.links[link].state = state;
         self.refresh_link(link, by_order, sink);
         if came_up {

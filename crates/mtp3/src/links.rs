@@ -79,7 +79,7 @@ impl Link {
             LinkState::Aligning(reason) => after(reason),
             LinkState::LocalOutage => "blocked by a local processor outage".into(),
             LinkState::RemoteOutage => "blocked by a remote processor outage".into(),
-            LinkState::Recovering(reason) | LinkState::Down { reason, .. } => reason.clone(),
+            LinkState::Recovering { reason, .. } | LinkState::Down { reason, .. } => reason.clone(),
         })
     }
 
@@ -95,7 +95,7 @@ impl Link {
     pub(crate) fn should_be_available(&self) -> bool {
         match self.is_mtp {
             true => self.is_working() && !self.inhibiting.local && !self.inhibiting.remote,
-            false => matches!(self.state, LinkState::Up | LinkState::Recovering(_)),
+            false => matches!(self.state, LinkState::Up | LinkState::Recovering { .. }),
         }
     }
 }

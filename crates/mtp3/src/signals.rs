@@ -67,7 +67,10 @@ pub enum Notice {
 pub enum LinkState {
     Up,
     /// An M3UA link that still takes traffic, and queues it.
-    Recovering(String),
+    Recovering {
+        reason: String,
+        by_order: bool,
+    },
     /// The answer to [`Level2Order::Start`].
     Aligning(String),
     LocalOutage,

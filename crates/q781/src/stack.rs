@@ -2,7 +2,7 @@
 
 use ss7lab_engine::{Capabilities, Conditions, Equipment, Order as _, Virtual};
 use ss7lab_hdlc::Received;
-use ss7lab_mtp2::{self as mtp2, Config, Correction, Link};
+use ss7lab_mtp2::{self as mtp2, Buffers, Config, Correction, Link};
 use ss7lab_types::{ServiceIndicator, Time};
 
 use crate::{Bench, Order, Profile};

@@ -1,8 +1,7 @@
 //! MTP2 and M2PA behind one face.
 
 use ss7lab_m2pa as m2pa;
-use ss7lab_mtp2::{self as mtp2, Counters, Order};
-use ss7lab_mtp3::Discard;
+use ss7lab_mtp2::{self as mtp2, Buffers, Counters, Event, Order, RetrievalError, SendError};
 use ss7lab_types::Time;
 
 #[derive(Debug, Clone)]
@@ -20,12 +19,6 @@ pub struct Frame {
     pub octets: Vec<u8>,
 }
 
-pub(crate) enum Event {
-    InService,
-    RemoteOutage(bool),
-    OutOfService(String),
-}
-
 pub enum Level2 {
     Mtp2 { link: Box<mtp2::Link>, changes_only: bool, accepted: Option<Vec<u8>> },
     M2pa(Box<m2pa::Link>),
@@ -41,35 +34,17 @@ macro_rules! either {
     };
 }
 
-/// The same `match` on either protocol's names.
-macro_rules! translate {
-    ($level2:expr, $link:ident, $protocol:ident => $call:expr) => {
-        match $level2 {
-            Level2::Mtp2 { link: $link, .. } => {
-                use mtp2 as $protocol;
-                $call
-            }
-            Level2::M2pa($link) => {
-                use m2pa as $protocol;
-                $call
-            }
-        }
-    };
-}
-
 impl Level2 {
-    /// Also gives the most messages that its buffers hold.
-    pub(crate) fn new(config: Level2Config) -> (Self, usize) {
+    pub(crate) fn new(config: Level2Config) -> Self {
         match config {
             Level2Config::Mtp2(config) => {
-                let (changes_only, buffer) = (config.receives_changes_only, config.buffer);
+                let changes_only = config.receives_changes_only;
                 let link = mtp2::Link::new(mtp2::Config { hold_after_outage: true, ..config });
-                (Self::Mtp2 { link: link.into(), changes_only, accepted: None }, buffer)
+                Self::Mtp2 { link: link.into(), changes_only, accepted: None }
             }
             Level2Config::M2pa(config) => {
-                let buffer = config.buffer;
                 let link = m2pa::Link::new(m2pa::Config { hold_after_outage: true, ..config });
-                (Self::M2pa(link.into()), buffer)
+                Self::M2pa(link.into())
             }
         }
     }
@@ -78,22 +53,8 @@ impl Level2 {
         either!(self, link => link.order(now, order));
     }
 
-    /// `LinkDown` if it is not in service.
-    pub(crate) fn send(&mut self, message: &[u8]) -> Result<(), Discard> {
-        translate!(self, link, protocol => link.send(message).map_err(|error| match error {
-            protocol::SendError::NotInService => Discard::LinkDown,
-            protocol::SendError::Full => Discard::LinkFull,
-            protocol::SendError::Length(_) => Discard::TooLong,
-        }))
-    }
-
-    pub(crate) fn poll_event(&mut self) -> Option<Event> {
-        translate!(self, link, protocol => link.poll_event().map(|event| match event {
-            protocol::Event::InService => Event::InService,
-            protocol::Event::OutOfService(reason) => Event::OutOfService(reason.to_string()),
-            protocol::Event::RemoteProcessorOutage => Event::RemoteOutage(true),
-            protocol::Event::RemoteProcessorRecovered => Event::RemoteOutage(false),
-        }))
+    pub(crate) fn poll_event(&mut self) -> Option<Event<String>> {
+        either!(self, link => link.poll_event().map(Event::explained))
     }
 
     pub(crate) fn poll_received(&mut self) -> Option<Vec<u8>> {
@@ -128,23 +89,6 @@ impl Level2 {
         Some(Frame { stream, octets: octets.into() })
     }
 
-    /// False, with nothing changed, if `fsnc` is unreasonable.
-    pub(crate) fn retrieve(&mut self, fsnc: Option<u32>, take: impl FnMut(&[u8])) -> bool {
-        match self {
-            Self::Mtp2 { link, .. } => {
-                link.retrieve(fsnc.map(|fsnc| fsnc.try_into().unwrap_or(u8::MAX)), take).is_ok()
-            }
-            Self::M2pa(link) => link.retrieve(fsnc, take).is_ok(),
-        }
-    }
-
-    pub(crate) fn bsnt(&self) -> u32 {
-        match self {
-            Self::Mtp2 { link, .. } => link.bsnt().into(),
-            Self::M2pa(link) => link.bsnt(),
-        }
-    }
-
     pub(crate) fn handle_line_lost(&mut self) {
         either!(self, link => link.handle_line_lost());
     }
@@ -157,11 +101,37 @@ impl Level2 {
         either!(self, link => link.deadline())
     }
 
-    pub(crate) fn occupancy(&self) -> usize {
+    pub(crate) fn counters(&self) -> &Counters {
+        either!(self, link => link.counters())
+    }
+}
+
+impl Buffers for Level2 {
+    fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
+        either!(self, link => link.send(message))
+    }
+
+    fn capacity(&self) -> usize {
+        either!(self, link => link.capacity())
+    }
+
+    fn occupancy(&self) -> usize {
         either!(self, link => link.occupancy())
     }
 
-    pub(crate) fn counters(&self) -> &Counters {
-        either!(self, link => link.counters())
+    fn occupancy_octets(&self) -> usize {
+        either!(self, link => link.occupancy_octets())
+    }
+
+    fn bsnt(&self) -> u32 {
+        either!(self, link => link.bsnt())
+    }
+
+    fn retrieve(
+        &mut self,
+        fsnc: Option<u32>,
+        take: impl FnMut(&[u8]),
+    ) -> Result<(), RetrievalError> {
+        either!(self, link => link.retrieve(fsnc, take))
     }
 }

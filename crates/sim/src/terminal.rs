@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use ss7lab_mtp2::Order;
+use ss7lab_mtp2::{Buffers, Event, Order, Phase, Retrieval, SendError, Supervisor};
 use ss7lab_mtp3::{Discard, Level2Order, LinkState};
 use ss7lab_types::{Batch, Time};
 
-use crate::level2::{Event, Frame, Level2, Level2Config};
+use crate::level2::{Frame, Level2, Level2Config};
 
 /// What a link tells level 3.
 pub enum Report {
@@ -15,17 +15,6 @@ pub enum Report {
     Congestion(u8),
     Returned(Discard, Vec<u8>),
     Retrieved { units: Batch, unreasonable_fsnc: bool, abandoned: u32 },
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    Down,
-    /// Started, with no line to align on.
-    Waiting,
-    Aligning,
-    InService {
-        remote_outage: bool,
-    },
 }
 
 pub struct Terminal {
@@ -38,48 +27,42 @@ pub struct Terminal {
     pub(crate) deadline: Option<Time>,
     /// Level 2 had no frame, and nothing has happened to it since.
     is_idle: bool,
-    capacity: usize,
-    phase: Phase,
+    supervisor: Supervisor,
     local_outage: bool,
-    /// From a failure until retrieval: the messages that came too late for level 2's buffers.
-    late: Option<Vec<Vec<u8>>>,
-    congestion: u8,
 }
 
 impl Terminal {
     pub fn new(config: Level2Config) -> Self {
-        let (level2, capacity) = Level2::new(config);
         Self {
-            level2,
+            level2: Level2::new(config),
             reports: [Report::State(LinkState::failed("it has not been started"))].into(),
             has_line: true,
             loses_bsnt: false,
             deadline: None,
             is_idle: false,
-            capacity,
-            phase: Phase::Down,
+            supervisor: Supervisor::default(),
             local_outage: false,
-            late: None,
-            congestion: 0,
         }
     }
 
     pub fn send(&mut self, message: Vec<u8>) {
-        match (self.level2.send(&message), &mut self.late) {
-            (Ok(()), _) => {}
-            (Err(Discard::LinkDown), Some(late)) => late.push(message),
-            (Err(cause), _) => self.reports.push_back(Report::Returned(cause, message)),
-        }
+        let cause = match self.supervisor.send(&mut self.level2, &message) {
+            Ok(()) => return,
+            Err(SendError::NotInService) => Discard::LinkDown,
+            Err(SendError::Full) => Discard::LinkFull,
+            Err(SendError::Length(_)) => Discard::TooLong,
+        };
+        self.reports.push_back(Report::Returned(cause, message));
     }
 
     pub fn obey(&mut self, now: Time, order: Level2Order) {
         match order {
             Level2Order::Start => {
                 self.stop(now, "started again by level 3", true);
-                let (units, ..) = self.empty_buffers(None);
-                let returned = |unit: &[u8]| Report::Returned(Discard::LinkDown, unit.into());
-                self.reports.extend(units.units().map(returned));
-                self.phase = Phase::Waiting;
+                self.supervisor.retrieve(&mut self.level2, None, |unit| {
+                    self.reports.push_back(Report::Returned(Discard::LinkDown, unit.into()));
+                });
+                self.supervisor.phase = Phase::Waiting;
                 self.publish(LinkState::Aligning("aligning".into()));
                 self.set_line(now, self.has_line);
             }
@@ -90,7 +73,9 @@ impl Terminal {
             Level2Order::Continue => self.level2.order(now, Order::Continue),
             Level2Order::Retrieve { fsnc } => {
                 self.stop(now, "stopped by level 3 for retrieval", true);
-                let (units, unreasonable_fsnc, abandoned) = self.empty_buffers(fsnc);
+                let mut units = Batch::default();
+                let Retrieval { unreasonable_fsnc, abandoned } =
+                    self.supervisor.retrieve(&mut self.level2, fsnc, |unit| units.push(unit));
                 self.reports.push_back(Report::Retrieved { units, unreasonable_fsnc, abandoned });
             }
         }
@@ -99,8 +84,8 @@ impl Terminal {
     pub fn set_line(&mut self, now: Time, has_line: bool) {
         if std::mem::replace(&mut self.has_line, has_line) && !has_line {
             self.level2.handle_line_lost();
-        } else if has_line && self.phase == Phase::Waiting {
-            self.phase = Phase::Aligning;
+        } else if has_line && self.supervisor.phase == Phase::Waiting {
+            self.supervisor.phase = Phase::Aligning;
             self.level2.order(now, Order::Start);
         }
     }
@@ -116,7 +101,7 @@ impl Terminal {
 
     /// A stop that is not by order is the terminal's own failure, which loses its sequence numbers.
     pub(crate) fn stop(&mut self, now: Time, reason: &str, by_order: bool) {
-        if self.phase != Phase::Down {
+        if self.supervisor.phase != Phase::Down {
             self.go_down(reason.into(), by_order, by_order);
             self.level2.order(now, Order::Stop);
             while self.level2.poll_event().is_some() {}
@@ -128,22 +113,15 @@ impl Terminal {
         (self.deadline, self.is_idle) = (self.level2.deadline(), false);
         while let Some(event) = self.level2.poll_event() {
             match event {
-                _ if matches!(self.phase, Phase::Down | Phase::Waiting) => {}
+                _ if !self.supervisor.phase.is_running() => {}
                 Event::OutOfService(reason) => self.go_down(reason, false, true),
-                Event::InService => self.serve(false),
-                Event::RemoteOutage(remote_outage) => self.serve(remote_outage),
+                Event::InService | Event::RemoteProcessorRecovered => self.serve(false),
+                Event::RemoteProcessorOutage => self.serve(true),
             }
         }
         self.pass_up();
-        // Onset is at each quarter of the buffers, and abatement an eighth lower.
-        let (eighths, present) = (8 * self.level2.occupancy(), self.congestion);
-        let threshold = |level: u8| usize::from(2 * level - u8::from(level <= present));
-        let passed = (1..=3).take_while(|&level| eighths > threshold(level) * self.capacity);
-        let level = passed.count() as u8;
-        if level != present && matches!(self.phase, Phase::InService { .. }) {
-            self.congestion = level;
-            self.reports.push_back(Report::Congestion(level));
-        }
+        let load = self.level2.occupancy() as f32 / self.level2.capacity() as f32;
+        self.reports.extend(self.supervisor.follow_load(load).map(Report::Congestion));
     }
 
     pub(crate) fn next_frame(&mut self, now: Time) -> Option<Frame> {
@@ -157,7 +135,7 @@ impl Terminal {
 
     /// The messages that it has taken from level 3 and is not yet rid of.
     pub(crate) fn held(&self) -> usize {
-        self.level2.occupancy() + self.late.as_ref().map_or(0, Vec::len)
+        self.supervisor.held(&self.level2)
     }
 
     fn pass_up(&mut self) {
@@ -167,12 +145,12 @@ impl Terminal {
     }
 
     fn serve(&mut self, remote_outage: bool) {
-        self.phase = Phase::InService { remote_outage };
+        self.supervisor.phase = Phase::InService { remote_outage };
         self.publish_service();
     }
 
     fn publish_service(&mut self) {
-        if let Phase::InService { remote_outage } = self.phase {
+        if let Phase::InService { remote_outage } = self.supervisor.phase {
             self.publish(match (self.local_outage, remote_outage) {
                 (true, _) => LinkState::LocalOutage,
                 (false, true) => LinkState::RemoteOutage,
@@ -183,25 +161,13 @@ impl Terminal {
 
     fn go_down(&mut self, reason: String, by_order: bool, knows_bsnt: bool) {
         self.pass_up();
-        let was_in_service = matches!(self.phase, Phase::InService { .. });
         let knows_bsnt = !std::mem::take(&mut self.loses_bsnt) && knows_bsnt;
-        let bsnt = (was_in_service && knows_bsnt).then(|| self.level2.bsnt());
-        (self.phase, self.late) = (Phase::Down, was_in_service.then(Vec::new));
+        let bsnt = self.supervisor.go_down(&self.level2).filter(|_| knows_bsnt);
         self.publish(LinkState::Down { reason, bsnt, by_order });
     }
 
     fn publish(&mut self, state: LinkState) {
-        self.congestion = 0;
+        self.supervisor.forget_congestion();
         self.reports.push_back(Report::State(state));
-    }
-
-    /// The messages, whether `fsnc` was unreasonable, and how many were abandoned.
-    fn empty_buffers(&mut self, fsnc: Option<u32>) -> (Batch, bool, u32) {
-        let (mut units, held) = (Batch::default(), self.level2.occupancy());
-        let is_updated = fsnc.is_some() && self.level2.retrieve(fsnc, |unit| units.push(unit));
-        self.level2.retrieve(None, |unit| units.push(unit));
-        let abandoned = if is_updated { 0 } else { held - units.units().count() };
-        self.late.take().iter().flatten().for_each(|unit| units.push(unit));
-        (units, fsnc.is_some() && !is_updated, abandoned as u32)
     }
 }

@@ -139,14 +139,18 @@ pub(crate) struct Connection {
     tap: Arc<Tap>,
     /// The connection applies delays and cuts. Loss is for the driver, which knows the messages.
     pub(crate) impairments: Impairments,
-    /// The operator wants no association.
+    /// The operator wants no association. One that there is, the driver closes in order.
     pub(crate) held: bool,
 }
 
 impl Connection {
-    /// A driver calls it in every turn, for it also sends on what a fault has delayed.
-    pub(crate) fn poll_change(&mut self, cx: &mut Context<'_>) -> Poll<Change> {
+    /// Sends on what a fault has delayed. A driver calls this or `poll_change` in every turn.
+    pub(crate) fn release(&mut self, cx: &mut Context<'_>) {
         self.passage.iter_mut().for_each(|passage| passage.release(cx));
+    }
+
+    pub(crate) fn poll_change(&mut self, cx: &mut Context<'_>) -> Poll<Change> {
+        self.release(cx);
         let is_barred = self.bar().is_some();
         let outcome = match &mut self.source {
             Source::Dialer(dialer) if is_barred || self.passage.is_some() => {
@@ -170,8 +174,12 @@ impl Connection {
     }
 
     /// Why the link may have no association, if it may not.
-    pub(crate) fn bar(&self) -> Option<&'static str> {
-        self.held.then_some(STOPPED_BY_OPERATOR).or(self.impairments.sent.cut.then_some(CUT))
+    fn bar(&self) -> Option<&'static str> {
+        self.held.then_some(STOPPED_BY_OPERATOR).or(self.is_cut().then_some(CUT))
+    }
+
+    pub(crate) fn is_cut(&self) -> bool {
+        self.impairments.sent.cut
     }
 
     pub(crate) fn set_faults(&mut self, faults: &Faults) {
@@ -194,10 +202,10 @@ impl Connection {
         cx: &mut Context<'_>,
         each: impl FnMut(Arrival<'_>),
     ) -> Poll<io::Result<()>> {
-        match (self.bar(), &mut self.passage) {
+        match (self.is_cut(), &mut self.passage) {
             (_, None) => Poll::Pending,
-            (Some(bar), _) => Poll::Ready(Err(io::Error::other(bar))),
-            (None, Some(passage)) => {
+            (true, _) => Poll::Ready(Err(io::Error::other(CUT))),
+            (false, Some(passage)) => {
                 passage.poll_receive(cx, (&self.tap, self.impairments.received.delay), each)
             }
         }
@@ -209,9 +217,14 @@ impl Connection {
         cx: &mut Context<'_>,
         octets: &[u8],
         first: First,
-    ) -> Poll<io::Result<usize>> {
+    ) -> Poll<usize> {
         let Some(passage) = &mut self.passage else { return Poll::Pending };
         passage.poll_send(cx, (&self.tap, self.impairments.sent.delay), octets, first)
+    }
+
+    /// As [`Association::shut_down`], once nothing is delayed. False if not yet.
+    pub(crate) fn shut_down(&mut self) -> bool {
+        self.passage.as_mut().is_some_and(Passage::shut_down)
     }
 
     pub(crate) fn adopt(&mut self, association: Association) {

@@ -1,20 +1,19 @@
 //! The driver of one MTP2 or M2PA link: level 3's orders, the operator's holds, status, congestion
 //! and retrieval. The protocol and its data link are a [`Level2`].
 
-mod congestion;
 mod upward;
 
 use std::future::poll_fn;
 use std::task::{Context, Poll};
 
-use ss7lab_mtp2::{Gauge, Order, SendError};
+use ss7lab_mtp2::{Buffers, Event, Gauge, Order, Phase, Retrieval, SendError, Supervisor};
 use ss7lab_proto::link::v1::level2_order::Kind;
 use ss7lab_proto::link::v1::returned::Cause;
 use ss7lab_proto::link::v1::{Faults, LinkCounters, LinkState, LinkStatus, Retrieved};
 use ss7lab_runtime::{Alarm, now};
-use ss7lab_types::{Batch, Time, Units};
+use ss7lab_types::{Time, Units};
 
-pub(crate) use self::upward::{Event, Upward};
+pub(crate) use self::upward::Upward;
 use self::upward::{Item, Parcels};
 use crate::meter::LinkMeter;
 use crate::port::{Holds, Input, Port, STOPPED_BY_OPERATOR, relief};
@@ -23,30 +22,18 @@ use crate::port::{Holds, Input, Port, STOPPED_BY_OPERATOR, relief};
 const LINK: usize = 0;
 /// The inputs that one turn takes before it serves the data link.
 const TURN_INPUTS: usize = 32;
-/// The most octets kept of what level 3 sent before it learnt of a failure.
-const LATE_LIMIT: usize = 4 << 20;
 const NOT_STARTED: &str = "level 3 has not started it";
 
 /// A level 2 protocol with its data link. Whatever it has for level 3 goes to `up`, in order.
 pub(crate) trait Level2 {
+    /// The octets that count as full buffers, however few the messages.
+    const FULL_OCTETS: usize;
+
     /// `Start` comes only out of service, with empty buffers and no [`absence`](Self::absence).
     /// After a processor outage, no message is sent until `FlushBuffers` or `Continue`.
     fn order(&mut self, now: Time, order: Order, up: &mut Upward);
 
-    fn send(&mut self, message: &[u8]) -> Result<(), SendError>;
-
-    /// Empties the buffers of a link that is out of service. `take` gets the messages after `fsnc`,
-    /// or without it those never sent. False, with nothing changed, if `fsnc` is unreasonable.
-    fn retrieve(&mut self, fsnc: Option<u32>, take: impl FnMut(&[u8])) -> bool;
-
-    /// The last message accepted. It stands from a failure until the next start.
-    fn bsnt(&self) -> u32;
-
-    /// The messages that are waiting or unacknowledged.
-    fn occupancy(&self) -> usize;
-
-    /// How full the buffers are, from 0 to 1.
-    fn load(&self) -> f32;
+    fn buffers(&mut self) -> &mut impl Buffers;
 
     /// Why there is no data link to align on, if there is none.
     fn absence(&self) -> Option<String>;
@@ -67,31 +54,17 @@ pub(crate) trait Level2 {
     fn deadline(&self) -> Option<Time>;
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    Down,
-    /// Level 3 has started the link, but the operator or the data link holds it back.
-    Waiting,
-    Aligning,
-    InService {
-        remote_outage: bool,
-    },
-}
-
 pub(crate) struct Driver<L> {
     level2: L,
     port: Port,
     meter: LinkMeter,
     up: Upward,
-    phase: Phase,
+    supervisor: Supervisor,
     holds: Holds,
     /// As level 3 ordered.
     emergency: bool,
     /// The emergency, outage and congestion that level 2 has been told of.
     told: [bool; 3],
-    /// From a failure until retrieval: the messages that came too late for level 2's buffers.
-    late: Option<Batch>,
-    congestion: u32,
     discarded: u64,
     stopped: bool,
 }
@@ -103,12 +76,10 @@ impl<L: Level2> Driver<L> {
             port,
             meter,
             up: Upward::default(),
-            phase: Phase::Down,
+            supervisor: Supervisor::default(),
             holds: Holds::default(),
             emergency: false,
             told: [false; 3],
-            late: None,
-            congestion: 0,
             discarded: 0,
             stopped: false,
         };
@@ -145,7 +116,8 @@ impl<L: Level2> Driver<L> {
         self.follow_load();
         self.count();
         let [.., congested] = self.told;
-        self.meter.follow(now, self.level2.gauge(congested && self.is_in_service()));
+        self.meter
+            .follow(now, self.level2.gauge(congested && self.supervisor.phase.is_in_service()));
         self.port.flush();
         let outdated =
             self.level2.deadline() != deadline || self.port.blockage().is_some() != blocked;
@@ -166,7 +138,7 @@ impl<L: Level2> Driver<L> {
             }
             Input::Holds(_, holds) => {
                 self.holds = holds;
-                if holds.stopped && self.is_running() {
+                if holds.stopped && self.supervisor.phase.is_running() {
                     self.stop(now, STOPPED_BY_OPERATOR);
                 }
                 self.publish_service();
@@ -184,16 +156,12 @@ impl<L: Level2> Driver<L> {
             [Cause::OutOfService, Cause::QueueFull, Cause::TooLong, Cause::Unspecified]
                 .map(|cause| (cause, Parcels::default()));
         for unit in &mut units {
-            let cause = match (self.level2.send(unit), &mut self.late) {
-                (Ok(()), _) => continue,
-                (Err(SendError::NotInService), Some(late)) if late.size() < LATE_LIMIT => {
-                    late.push(unit);
-                    continue;
-                }
-                (Err(SendError::NotInService), None) => Cause::OutOfService,
-                (Err(SendError::NotInService | SendError::Full), _) => Cause::QueueFull,
-                (Err(SendError::Length(..3)), _) => Cause::Unspecified,
-                (Err(SendError::Length(_)), _) => Cause::TooLong,
+            let cause = match self.supervisor.send(self.level2.buffers(), unit) {
+                Ok(()) => continue,
+                Err(SendError::NotInService) => Cause::OutOfService,
+                Err(SendError::Full) => Cause::QueueFull,
+                Err(SendError::Length(..3)) => Cause::Unspecified,
+                Err(SendError::Length(_)) => Cause::TooLong,
             };
             returns.iter_mut().filter(|each| each.0 == cause).for_each(|each| each.1.push(unit));
         }
@@ -221,30 +189,29 @@ impl<L: Level2> Driver<L> {
     }
 
     fn start(&mut self, now: Time) {
-        if self.is_in_service() {
+        if self.supervisor.phase.is_in_service() {
             self.stop(now, "started again by level 3");
         }
-        self.phase = Phase::Waiting;
+        self.supervisor.phase = Phase::Waiting;
         self.order(now, Order::Stop);
         self.give_back_buffers();
         self.port.repeat_next_status(LINK);
     }
 
     fn stop(&mut self, now: Time, reason: &str) {
-        if self.phase != Phase::Down {
+        if self.supervisor.phase != Phase::Down {
             self.go_down(reason, true);
             self.order(now, Order::Stop);
         }
     }
 
     fn go_down(&mut self, reason: &str, by_order: bool) {
-        let bsnt = self.is_in_service().then(|| self.level2.bsnt());
-        (self.phase, self.late) = (Phase::Down, bsnt.map(|_| Batch::default()));
+        let bsnt = self.supervisor.go_down(self.level2.buffers());
         self.publish(LinkState::Down, reason, bsnt, by_order);
     }
 
     fn retrieve(&mut self, now: Time, fsnc: Option<u32>) {
-        if self.is_in_service() {
+        if self.supervisor.phase.is_in_service() {
             self.stop(now, "stopped by level 3 for retrieval");
         }
         let (parcels, last) = self.empty_buffers(fsnc);
@@ -260,19 +227,10 @@ impl<L: Level2> Driver<L> {
     /// Returns the messages, and what the last answer says of them.
     fn empty_buffers(&mut self, fsnc: Option<u32>) -> (Parcels, Retrieved) {
         let mut parcels = Parcels::default();
-        let mut last = Retrieved { last: true, ..Retrieved::default() };
-        if self.is_running() {
-            return (parcels, last);
-        }
-        let held = self.level2.occupancy();
-        if fsnc.is_none() || !self.level2.retrieve(fsnc, |message| parcels.push(message)) {
-            self.level2.retrieve(None, |message| parcels.push(message));
-            last.unreasonable_fsnc = fsnc.is_some();
-            last.abandoned = (held - parcels.count) as u32;
-            self.discarded += u64::from(last.abandoned);
-        }
-        self.late.take().iter().flat_map(Batch::units).for_each(|message| parcels.push(message));
-        (parcels, last)
+        let Retrieval { unreasonable_fsnc, abandoned } =
+            self.supervisor.retrieve(self.level2.buffers(), fsnc, |message| parcels.push(message));
+        self.discarded += u64::from(abandoned);
+        (parcels, Retrieved { last: true, unreasonable_fsnc, abandoned, units: Default::default() })
     }
 
     fn give_back_buffers(&mut self) {
@@ -304,7 +262,7 @@ impl<L: Level2> Driver<L> {
                 ordered = true;
             }
         }
-        ordered | (self.phase == Phase::Waiting && self.try_to_align(now))
+        ordered | (self.supervisor.phase == Phase::Waiting && self.try_to_align(now))
     }
 
     fn try_to_align(&mut self, now: Time) -> bool {
@@ -312,7 +270,7 @@ impl<L: Level2> Driver<L> {
         let obstacle = if held { Some(STOPPED_BY_OPERATOR.into()) } else { self.level2.absence() };
         self.publish(LinkState::Aligning, obstacle.as_deref().unwrap_or("aligning"), None, held);
         if obstacle.is_none() {
-            self.phase = Phase::Aligning;
+            self.supervisor.phase = Phase::Aligning;
             self.order(now, Order::Start);
         }
         obstacle.is_none()
@@ -324,12 +282,12 @@ impl<L: Level2> Driver<L> {
             match item {
                 Item::Messages(units) => self.port.received(LINK, units),
                 // The end of an alignment that the driver itself has called off.
-                Item::Event(_) if !self.is_running() => {}
-                Item::Event(Event::Failed(reason)) => self.go_down(&reason, false),
-                Item::Event(Event::Withdrawn(reason)) => self.go_down(&reason, true),
+                Item::Event(_) | Item::Withdrawn(_) if !self.supervisor.phase.is_running() => {}
+                Item::Event(Event::OutOfService(reason)) => self.go_down(&reason, false),
+                Item::Withdrawn(reason) => self.go_down(reason, true),
                 Item::Event(event) => {
-                    let remote_outage = event == Event::RemoteOutage(true);
-                    self.phase = Phase::InService { remote_outage };
+                    let remote_outage = event == Event::RemoteProcessorOutage;
+                    self.supervisor.phase = Phase::InService { remote_outage };
                     self.publish_service();
                 }
             }
@@ -337,7 +295,7 @@ impl<L: Level2> Driver<L> {
     }
 
     fn publish_service(&mut self) {
-        let Phase::InService { remote_outage } = self.phase else { return };
+        let Phase::InService { remote_outage } = self.supervisor.phase else { return };
         let (state, reason) = match (self.holds.outage, remote_outage) {
             (true, _) => (LinkState::LocalOutage, "processor outage, ordered by the operator"),
             (false, true) => (LinkState::RemoteOutage, "processor outage at the far end"),
@@ -349,14 +307,16 @@ impl<L: Level2> Driver<L> {
     fn publish(&mut self, state: LinkState, reason: &str, bsnt: Option<u32>, by_order: bool) {
         let status = LinkStatus { state: state.into(), reason: reason.into(), bsnt, by_order };
         if self.port.set_status(LINK, status, by_order) {
-            self.congestion = 0;
+            self.supervisor.forget_congestion();
         }
     }
 
     fn follow_load(&mut self) {
-        let level = congestion::level(self.congestion, self.level2.load());
-        if self.is_in_service() && std::mem::replace(&mut self.congestion, level) != level {
-            self.port.congested(LINK, level);
+        let buffers = self.level2.buffers();
+        let by_messages = buffers.occupancy() as f32 / buffers.capacity() as f32;
+        let by_octets = buffers.occupancy_octets() as f32 / L::FULL_OCTETS as f32;
+        if let Some(level) = self.supervisor.follow_load(by_messages.max(by_octets)) {
+            self.port.congested(LINK, level.into());
         }
     }
 
@@ -366,13 +326,5 @@ impl<L: Level2> Driver<L> {
         self.port.count(LINK, |all| {
             *all = LinkCounters { failures: all.failures, discarded, ..below };
         });
-    }
-
-    fn is_in_service(&self) -> bool {
-        matches!(self.phase, Phase::InService { .. })
-    }
-
-    fn is_running(&self) -> bool {
-        !matches!(self.phase, Phase::Down | Phase::Waiting)
     }
 }

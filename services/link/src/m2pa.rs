@@ -3,29 +3,22 @@
 use std::fmt::Display;
 use std::task::{Context, Poll};
 
-use ss7lab_m2pa::{
-    self as protocol, Config, DATA_STREAM, Link, Order, PPID, Reason, STATUS_STREAM, SendError,
-    Trouble,
-};
+use ss7lab_m2pa::{Config, DATA_STREAM, Link, PPID, Reason, STATUS_STREAM, Trouble};
 use ss7lab_m3ua::{Framer, FramingLost, first_message};
-use ss7lab_mtp2 as mtp2;
+use ss7lab_mtp2::{Buffers, Event, Gauge, Order, State};
 use ss7lab_proto::link::v1::{Faults, LinkCounters};
 use ss7lab_transport::{Arrival, Outgoing};
 use ss7lab_types::Time;
 
 use crate::connection::{Change, Connection};
 use crate::journal::Journal;
-use crate::level2::{Event, Level2, Upward};
+use crate::level2::{Level2, Upward};
 
 /// One write takes no more messages once it has this many octets.
 const WRITE_SIZE: usize = 128 << 10;
-/// The octets that count as full buffers.
-const FULL_OCTETS: usize = 16 << 20;
 
 pub(crate) struct M2pa {
     machine: Machine,
-    /// The messages that fit in its buffers.
-    capacity: usize,
     connection: Connection,
     /// For TCP. M2PA has the header of M3UA.
     framer: Framer,
@@ -37,7 +30,6 @@ impl M2pa {
         let link = Link::new(Config { hold_after_outage: true, ..config.clone() });
         Self {
             machine: Machine { link, journal, trouble: None, foreign: 0 },
-            capacity: config.buffer,
             connection,
             framer: Framer::default(),
             output: Output::default(),
@@ -79,7 +71,7 @@ impl M2pa {
     }
 
     /// Writes each stream at most once.
-    fn write(&mut self, cx: &mut Context<'_>, now: Time, up: &mut Upward) -> bool {
+    fn write(&mut self, cx: &mut Context<'_>, now: Time) -> bool {
         let mut progress = false;
         for _ in [STATUS_STREAM, DATA_STREAM] {
             if !self.connection.is_connected() {
@@ -89,11 +81,8 @@ impl M2pa {
                 break;
             };
             let first = if stream == DATA_STREAM { on::<DATA_STREAM> } else { on::<STATUS_STREAM> };
-            match self.connection.poll_send(cx, octets, first) {
-                Poll::Ready(Ok(count)) => self.output.written += count,
-                Poll::Ready(Err(error)) => self.lose(error, up),
-                Poll::Pending => break,
-            }
+            let Poll::Ready(count) = self.connection.poll_send(cx, octets, first) else { break };
+            self.output.written += count;
             progress = true;
         }
         progress
@@ -113,34 +102,15 @@ fn on<const STREAM: u16>(octets: &[u8], streams: u16) -> Outgoing {
 }
 
 impl Level2 for M2pa {
+    const FULL_OCTETS: usize = Link::MAX_OCTETS;
+
     fn order(&mut self, now: Time, order: Order, up: &mut Upward) {
         self.machine.link.order(now, order);
         self.machine.report(up);
     }
 
-    fn send(&mut self, message: &[u8]) -> Result<(), mtp2::SendError> {
-        self.machine.link.send(message).map_err(|error| match error {
-            SendError::NotInService => mtp2::SendError::NotInService,
-            SendError::Full => mtp2::SendError::Full,
-            SendError::Length(length) => mtp2::SendError::Length(length),
-        })
-    }
-
-    fn retrieve(&mut self, fsnc: Option<u32>, take: impl FnMut(&[u8])) -> bool {
-        self.machine.link.retrieve(fsnc, take).is_ok()
-    }
-
-    fn bsnt(&self) -> u32 {
-        self.machine.link.bsnt()
-    }
-
-    fn occupancy(&self) -> usize {
-        self.machine.link.occupancy()
-    }
-
-    fn load(&self) -> f32 {
-        let by_octets = self.machine.link.occupancy_octets() as f32 / FULL_OCTETS as f32;
-        by_octets.min(1.0).max(self.occupancy() as f32 / self.capacity as f32)
+    fn buffers(&mut self) -> &mut impl Buffers {
+        &mut self.machine.link
     }
 
     fn absence(&self) -> Option<String> {
@@ -151,8 +121,8 @@ impl Level2 for M2pa {
         self.connection.set_faults(faults);
     }
 
-    fn gauge(&self, busy: bool) -> ss7lab_mtp2::Gauge {
-        ss7lab_mtp2::Gauge::of(self.machine.link.counters(), 0, busy)
+    fn gauge(&self, busy: bool) -> Gauge {
+        Gauge::of(self.machine.link.counters(), 0, busy)
     }
 
     fn counters(&self) -> LinkCounters {
@@ -177,11 +147,11 @@ impl Level2 for M2pa {
             self.machine.report(up);
             progress = true;
         }
-        if self.machine.link.state() > protocol::State::NotAligned {
+        if self.machine.link.state() > State::NotAligned {
             self.connection.proved();
         }
         self.machine.note_trouble();
-        progress | self.write(cx, now, up)
+        progress | self.write(cx, now)
     }
 
     fn deadline(&self) -> Option<Time> {
@@ -213,7 +183,7 @@ impl Machine {
     }
 
     fn lose(&mut self, reason: String, up: &mut Upward) {
-        up.event(Event::Failed(reason));
+        up.event(Event::OutOfService(reason));
         self.link.handle_line_lost();
         self.report(up);
     }
@@ -229,10 +199,8 @@ impl Machine {
     fn report(&mut self, up: &mut Upward) {
         while let Some(event) = self.link.poll_event() {
             match event {
-                protocol::Event::InService => up.event(Event::InService),
-                protocol::Event::RemoteProcessorOutage => up.event(Event::RemoteOutage(true)),
-                protocol::Event::RemoteProcessorRecovered => up.event(Event::RemoteOutage(false)),
-                protocol::Event::OutOfService(reason) => self.report_failure(reason, up),
+                Event::OutOfService(reason) => self.report_failure(reason, up),
+                event => up.event(event.explained()),
             }
         }
         while let Some(message) = self.link.poll_received() {
@@ -245,7 +213,7 @@ impl Machine {
         let before = self.trouble.take().map(|trouble| format!("; before that, {trouble}"));
         // Whoever caused these has given a better reason.
         if !matches!(reason, Reason::Stopped | Reason::LineLost) {
-            up.event(Event::Failed(format!("{reason}{}", before.unwrap_or_default())));
+            up.event(Event::OutOfService(format!("{reason}{}", before.unwrap_or_default())));
         }
     }
 }

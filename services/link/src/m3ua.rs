@@ -17,9 +17,10 @@ use ss7lab_types::{Time, Units};
 
 pub(crate) use self::config::{machine, spare_contexts};
 use crate::connection::{Change, Connection};
-use crate::port::{Input, Port, relief};
+use crate::faults::CUT;
+use crate::port::{Input, Port, STOPPED_BY_OPERATOR, relief};
 
-/// How long a stop waits for the peers' acknowledgements.
+/// How long a stop waits for the peer's acknowledgements and its close.
 const STOP_LIMIT: Duration = Duration::from_millis(500);
 /// A turn stops taking input after this many octets, and goes on to write them.
 const TURN_SIZE: usize = 256 << 10;
@@ -30,12 +31,23 @@ pub(crate) struct Driver {
     set: LinkSet,
     port: Port,
     connections: Vec<Connection>,
-    stop_by: Option<Time>,
+    /// By link.
+    closings: Vec<Option<Closing>>,
+    /// The service is.
+    stopping: bool,
+}
+
+/// An association on its way down in order (RFC 4666 4.9).
+#[derive(Clone, Copy)]
+struct Closing {
+    limit: Time,
+    is_shut_down: bool,
 }
 
 impl Driver {
     pub(crate) fn new(set: LinkSet, port: Port, connections: Vec<Connection>) -> Self {
-        let mut driver = Self { set, port, connections, stop_by: None };
+        let closings = vec![None; connections.len()];
+        let mut driver = Self { set, port, connections, closings, stopping: false };
         for link in driver.links() {
             driver.publish(link, driver.set.status(link));
         }
@@ -48,11 +60,12 @@ impl Driver {
 
     pub(crate) async fn run(mut self) {
         let mut alarm = Alarm::default();
-        while self.stop_by.is_none_or(|limit| !self.set.is_stopped() && now() < limit) {
+        while !self.stopping || self.connections.iter().any(Connection::is_connected) {
             let blockage = self.port.blockage();
             let reading = blockage.is_none();
             self.set.set_reading(now(), reading);
-            let deadline = self.set.deadline().into_iter().chain(self.stop_by).min();
+            let limits = self.closings.iter().flatten().map(|closing| closing.limit);
+            let deadline = limits.chain(self.set.deadline()).min();
             tokio::select! {
                 biased;
                 () = poll_fn(|cx| self.turn(cx, reading, deadline)) => {}
@@ -60,10 +73,6 @@ impl Driver {
                 () = relief(blockage.as_ref()) => {}
             }
         }
-        for link in self.links() {
-            self.lose(now(), link, "stopped");
-        }
-        self.report(now());
     }
 
     /// At most one read and one write for each link. Ready if anything happened.
@@ -75,7 +84,8 @@ impl Driver {
         let now = now();
         let mut progress = self.take_input(cx, now);
         for link in self.links() {
-            progress |= self.stop_by.is_none() && self.connect(cx, now, link);
+            progress |=
+                self.closings[link].is_none() && !self.stopping && self.connect(cx, now, link);
             progress |= reading && self.read(cx, now, link);
         }
         // After reading, so that a peer is not found silent while its octets wait for us.
@@ -84,7 +94,7 @@ impl Driver {
             progress = true;
         }
         for link in self.links() {
-            progress |= self.write(cx, now, link);
+            progress |= self.write(cx, link) | self.close(cx, now, link);
         }
         if !progress {
             return Poll::Pending;
@@ -114,11 +124,15 @@ impl Driver {
                 }
                 Input::Holds(link, holds) => {
                     self.connections[link].held = holds.stopped;
-                    self.follow_bar(now, link);
+                    self.follow_stop(now, link);
+                    self.show(now, link);
                 }
                 Input::Faults(link, faults) => {
                     self.connections[link].set_faults(&faults);
-                    self.follow_bar(now, link);
+                    if self.connections[link].is_cut() {
+                        self.lose(now, link, CUT);
+                    }
+                    self.show(now, link);
                 }
                 Input::Attached(attached) => {
                     self.set.set_attached(now, attached);
@@ -126,8 +140,9 @@ impl Driver {
                     self.report(now);
                 }
                 Input::Stop => {
-                    self.stop_by = Some(now + STOP_LIMIT);
+                    self.stopping = true;
                     self.set.stop(now);
+                    self.links().for_each(|link| self.begin_closing(now, link));
                 }
             }
         }
@@ -139,11 +154,38 @@ impl Driver {
         self.port.check_whole(link, &units);
     }
 
-    /// A stop or a cut may have begun or ended.
-    fn follow_bar(&mut self, now: Time, link: usize) {
-        if let Some(bar) = self.connections[link].bar() {
-            self.lose(now, link, bar);
+    /// A close that has begun runs to its end, even if the link is started meanwhile.
+    fn follow_stop(&mut self, now: Time, link: usize) {
+        let held = self.connections[link].held;
+        if held {
+            self.begin_closing(now, link);
         }
+        self.set.set_stopped(now, link, held || self.stopping || self.closings[link].is_some());
+    }
+
+    fn begin_closing(&mut self, now: Time, link: usize) {
+        if self.connections[link].is_connected() {
+            self.closings[link]
+                .get_or_insert(Closing { limit: now + STOP_LIMIT, is_shut_down: false });
+        }
+    }
+
+    /// Takes a close a step further. True if it did.
+    fn close(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
+        let Some(closing) = &mut self.closings[link] else { return false };
+        self.connections[link].release(cx);
+        if closing.limit <= now {
+            self.lose(now, link, Stage::Stopped);
+            return true;
+        }
+        let is_due = !closing.is_shut_down && self.set.is_finished(link);
+        let shuts_down = is_due && self.connections[link].shut_down();
+        closing.is_shut_down |= shuts_down;
+        shuts_down
+    }
+
+    /// Publishes a reason that may have changed where the status has not.
+    fn show(&mut self, now: Time, link: usize) {
         self.pass_events(now);
         self.publish(link, self.set.status(link));
     }
@@ -157,10 +199,7 @@ impl Driver {
                 self.connections[link].adopt(association);
                 self.set.connected(now, link);
             }
-            Change::Setback => {
-                self.report(now);
-                self.publish(link, self.set.status(link));
-            }
+            Change::Setback => self.show(now, link),
         }
         true
     }
@@ -179,7 +218,7 @@ impl Driver {
         outcome.is_ready()
     }
 
-    fn write(&mut self, cx: &mut Context<'_>, now: Time, link: usize) -> bool {
+    fn write(&mut self, cx: &mut Context<'_>, link: usize) -> bool {
         let output = self.set.output(link);
         if output.is_empty() {
             return false;
@@ -188,23 +227,23 @@ impl Driver {
             let (length, stream) = first_message(octets, streams);
             Outgoing { length, stream, ppid: PPID }
         };
-        match self.connections[link].poll_send(cx, output, first) {
-            Poll::Ready(Ok(count)) => self.set.written(link, count),
-            Poll::Ready(Err(error)) => self.lose(now, link, error),
-            Poll::Pending => return false,
-        }
-        true
+        let written = self.connections[link].poll_send(cx, output, first);
+        written.map(|count| self.set.written(link, count)).is_ready()
     }
 
     fn lose(&mut self, now: Time, link: usize, cause: impl Display) {
         if !self.connections[link].is_connected() {
             return;
         }
-        match self.set.disconnected(now, link) {
-            Some(trouble) => {
-                self.connections[link].close(format!("{cause}; before that, {trouble}"))
+        let trouble = self.set.disconnected(now, link);
+        let connection = &mut self.connections[link];
+        match (self.closings[link].take(), trouble) {
+            (Some(_), _) => {
+                connection.close(Stage::Stopped);
+                self.follow_stop(now, link);
             }
-            None => self.connections[link].close(cause),
+            (None, Some(trouble)) => connection.close(format!("{cause}; before that, {trouble}")),
+            (None, None) => connection.close(cause),
         }
     }
 
@@ -264,6 +303,7 @@ impl Driver {
         };
         let text = match reason.stage {
             Stage::NoAssociation => connection.reason(self.set.role().peer()),
+            Stage::Stopped if connection.held => STOPPED_BY_OPERATOR.into(),
             _ => reason.to_string(),
         };
         let status =

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use ss7lab_hdlc::Received;
 use ss7lab_lab::DataLink;
-use ss7lab_mtp2::{self as protocol, Config, Gauge, Link, Order, Reason, SendError, State};
+use ss7lab_mtp2::{Buffers, Config, Event, FRAMING, Gauge, Link, Order, Reason, State};
 use ss7lab_proto::link::v1::{Faults, LinkCounters};
 use ss7lab_types::Time;
 use tokio::sync::mpsc;
@@ -21,20 +21,16 @@ pub(crate) use self::bench::Door;
 pub(crate) use self::carrier::Carrier;
 pub(crate) use self::line::Line;
 use self::line::{Next, User};
-use crate::level2::{Event, Level2, Upward};
+use crate::level2::{Level2, Upward};
 
 /// How often the line sends what has come due.
 const TICK: Duration = Duration::from_millis(4);
 /// A real line is never silent, so no standard says when a silent socket has failed.
 const SILENCE_LIMIT: Duration = Duration::from_secs(2);
-/// The octets that count as full buffers: 8 s of the line.
-const FULL_OCTETS: usize = 64_000;
 const BENCHED: &str = "a test bench has the data link";
 
 pub(crate) struct Mtp2 {
     link: Link,
-    /// The messages that fit in its buffers.
-    capacity: usize,
     line: Line,
     bench: Option<Bench>,
     benches: mpsc::Receiver<Bench>,
@@ -44,7 +40,7 @@ impl Mtp2 {
     pub(crate) fn new(config: &Config, line: Line) -> (Self, Door) {
         let (door, benches) = Door::new();
         let link = Link::new(Config { hold_after_outage: true, ..config.clone() });
-        (Self { link, capacity: config.buffer, line, bench: None, benches }, door)
+        (Self { link, line, bench: None, benches }, door)
     }
 
     fn own<'a>(&'a mut self, up: &'a mut Upward) -> (Own<'a>, &'a mut Line) {
@@ -73,31 +69,16 @@ impl Mtp2 {
 }
 
 impl Level2 for Mtp2 {
+    /// 8 s of the line.
+    const FULL_OCTETS: usize = 64_000;
+
     fn order(&mut self, now: Time, order: Order, up: &mut Upward) {
         self.link.order(now, order);
         self.own(up).0.report();
     }
 
-    fn send(&mut self, message: &[u8]) -> Result<(), SendError> {
-        self.link.send(message)
-    }
-
-    fn retrieve(&mut self, fsnc: Option<u32>, take: impl FnMut(&[u8])) -> bool {
-        let fsnc = fsnc.map(u8::try_from).transpose();
-        fsnc.is_ok_and(|fsnc| self.link.retrieve(fsnc, take).is_ok())
-    }
-
-    fn bsnt(&self) -> u32 {
-        self.link.bsnt().into()
-    }
-
-    fn occupancy(&self) -> usize {
-        self.link.occupancy()
-    }
-
-    fn load(&self) -> f32 {
-        let by_messages = self.link.occupancy() as f32 / self.capacity as f32;
-        by_messages.max(self.link.occupancy_octets() as f32 / FULL_OCTETS as f32).min(1.0)
+    fn buffers(&mut self) -> &mut impl Buffers {
+        &mut self.link
     }
 
     fn absence(&self) -> Option<String> {
@@ -109,7 +90,7 @@ impl Level2 for Mtp2 {
     }
 
     fn gauge(&self, busy: bool) -> Gauge {
-        Gauge::of(self.link.counters(), protocol::FRAMING, busy)
+        Gauge::of(self.link.counters(), FRAMING, busy)
     }
 
     fn counters(&self) -> LinkCounters {
@@ -128,7 +109,7 @@ impl Level2 for Mtp2 {
 
     fn poll(&mut self, cx: &mut Context<'_>, now: Time, up: &mut Upward) -> bool {
         if let Poll::Ready(Some(bench)) = self.benches.poll_recv(cx) {
-            up.event(Event::Withdrawn(BENCHED.into()));
+            up.withdrawn(BENCHED);
             self.order(now, Order::Stop, up);
             // Level 2 forgets what it knew of the line, and will tell its fill anew.
             self.link.handle_line_lost();
@@ -157,14 +138,10 @@ struct Own<'a> {
 impl Own<'_> {
     fn report(&mut self) {
         while let Some(event) = self.link.poll_event() {
-            self.up.event(match event {
-                protocol::Event::InService => Event::InService,
-                protocol::Event::RemoteProcessorOutage => Event::RemoteOutage(true),
-                protocol::Event::RemoteProcessorRecovered => Event::RemoteOutage(false),
-                // Whoever caused these has given a better reason.
-                protocol::Event::OutOfService(Reason::Stopped | Reason::LineLost) => continue,
-                protocol::Event::OutOfService(reason) => Event::Failed(reason.to_string()),
-            });
+            // Whoever caused these has given a better reason.
+            if !matches!(event, Event::OutOfService(Reason::Stopped | Reason::LineLost)) {
+                self.up.event(event.explained());
+            }
         }
     }
 }
@@ -192,7 +169,7 @@ impl User for Own<'_> {
     }
 
     fn lose(&mut self, _: Time, reason: String) {
-        self.up.event(Event::Failed(reason));
+        self.up.event(Event::OutOfService(reason));
         self.link.handle_line_lost();
         self.report();
     }

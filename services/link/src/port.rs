@@ -1,120 +1,41 @@
 //! A driver's side of the service: requests come in, and indications, status and counts go out.
 
+mod command;
+mod record;
+
 use std::fmt::Display;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
 use ss7lab_proto::link::v1::link_indication::Kind;
 use ss7lab_proto::link::v1::returned::Cause;
 use ss7lab_proto::link::v1::{
-    AttachResponse, DestinationNotice, Faults, Link, LinkCounters, LinkIndication, LinkState,
-    LinkStatus, OperatorOrder, Retrieved, Returned, level2_order, link_request,
+    AttachResponse, DestinationNotice, Link, LinkCounters, LinkIndication, LinkState, LinkStatus,
+    Retrieved, Returned, link_request,
 };
 use ss7lab_runtime::Outlet;
 use ss7lab_types::Units;
 use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
+pub(crate) use self::command::{Command, Holds, Input, Operation};
+pub(crate) use self::record::Record;
+use crate::faults;
 use crate::journal::Journal;
 use crate::tap::Tap;
-use crate::{faults, lock};
 
 pub(crate) const STOPPED_BY_OPERATOR: &str = "stopped by the operator";
 
 const COMMANDS: usize = 16;
 /// A response is closed at about this size, far below what gRPC clients take by default.
 const RESPONSE_SIZE: usize = 256 << 10;
+/// What an indication counts for beyond its contents.
 const INDICATION_SIZE: usize = 128;
 /// Returns to a level 3 that has this much unread are counted and not queued.
 const RETURN_LIMIT: usize = 32 << 20;
 /// Statuses and retrievals cannot be dropped, so with this much unread the stream is ended.
 const UNREAD_LIMIT: usize = 2 * RETURN_LIMIT;
-
-pub(crate) enum Command {
-    /// The stream to level 3, and the status that it was given of each of the point's links.
-    Attach(Outlet<AttachResponse>, Arc<[LinkStatus]>),
-    Detach,
-    Request(usize, link_request::Kind),
-    /// It is answered once the driver has acted on it.
-    Operate(usize, Operation, oneshot::Sender<()>),
-    Stop,
-}
-
-pub(crate) enum Operation {
-    Order(OperatorOrder),
-    Faults(Faults),
-}
-
-/// The operator's orders that stand.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Holds {
-    pub(crate) stopped: bool,
-    pub(crate) emergency: bool,
-    pub(crate) outage: bool,
-    pub(crate) busy: bool,
-}
-
-impl Holds {
-    /// Returns those that stand afterwards.
-    fn obey(&mut self, order: OperatorOrder) -> Vec<i32> {
-        use OperatorOrder::*;
-        let holds = [
-            (&mut self.stopped, Stop, Start),
-            (&mut self.emergency, Emergency, EmergencyCeases),
-            (&mut self.outage, Outage, OutageCeases),
-            (&mut self.busy, Busy, BusyCeases),
-        ];
-        let standing = holds.into_iter().filter_map(|(stands, set, clear)| {
-            *stands = order == set || *stands && order != clear;
-            stands.then_some(set.into())
-        });
-        standing.collect()
-    }
-}
-
-/// What a driver must act on. Links are named by their position among the driver's.
-pub(crate) enum Input {
-    Attached(bool),
-    Units(usize, Bytes),
-    Notice(usize, DestinationNotice),
-    Order(usize, level2_order::Kind),
-    Retrieve(usize, Option<u32>),
-    Holds(usize, Holds),
-    Faults(usize, Faults),
-    Stop,
-}
-
-/// What a driver shares with the API.
-pub(crate) struct Record {
-    /// What ListLinks says.
-    link: Mutex<Link>,
-    pub(crate) tap: Arc<Tap>,
-}
-
-impl Record {
-    pub(crate) fn new(point: &str, link: &ss7lab_lab::Link) -> Self {
-        let (state, reason) = (LinkState::Down.into(), "starting".into());
-        let link = Link {
-            point: point.into(),
-            name: link.name.clone(),
-            protocol: link.protocol.name().into(),
-            address: link.medium.to_string(),
-            status: Some(LinkStatus { state, reason, ..LinkStatus::default() }),
-            counters: Some(LinkCounters::default()),
-            ..Link::default()
-        };
-        Self { link: Mutex::new(link), tap: Arc::default() }
-    }
-
-    pub(crate) fn read(&self) -> Link {
-        self.lock().clone()
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Link> {
-        lock(&self.link)
-    }
-}
 
 struct LinkEnd {
     record: Arc<Record>,
@@ -257,20 +178,17 @@ impl Port {
         if self.level3.is_none() {
             self.count(link, |counters| counters.discarded += Units::new(&units).count() as u64);
         }
-        self.size += units.len();
         self.indicate(link, Kind::Units(units));
     }
 
     /// The driver has counted them as discarded.
     pub(crate) fn returned(&mut self, link: usize, cause: Cause, units: Bytes) {
         if self.level3.as_ref().is_some_and(|outlet| outlet.queued() < RETURN_LIMIT) {
-            self.size += units.len();
             self.indicate(link, Kind::Returned(Returned { cause: cause.into(), units }));
         }
     }
 
     pub(crate) fn retrieved(&mut self, link: usize, retrieved: Retrieved) {
-        self.size += retrieved.units.len();
         self.indicate(link, Kind::Retrieved(retrieved));
     }
 
@@ -327,8 +245,8 @@ impl Port {
     fn indicate(&mut self, link: usize, kind: Kind) {
         if self.level3.is_some() {
             let link = (self.first + link) as u32;
+            self.size += kind.encoded_len() + INDICATION_SIZE;
             self.indications.push(LinkIndication { link, kind: Some(kind) });
-            self.size += INDICATION_SIZE;
         }
         if self.size >= RESPONSE_SIZE {
             self.flush();
@@ -360,9 +278,25 @@ pub(crate) async fn relief(blockage: Option<&Outlet<AttachResponse>>) {
 
 #[cfg(test)]
 mod tests {
+    use ss7lab_proto::link::v1::destination_notice::Affected;
     use tokio_stream::StreamExt;
 
     use super::*;
+
+    #[tokio::test]
+    async fn the_longest_notices_make_no_response_that_a_client_would_refuse() {
+        let (outlet, responses) = Outlet::of_responses(1);
+        let (_commands, mut port) = Port::new(0, &[]);
+        port.attach(outlet, &[]);
+        // As many point codes as a parameter holds. Forty of these are above gRPC's 4 MiB.
+        let affected = vec![Affected { pc: 0xff_ffff, mask: 1 }; 16_381];
+        for _ in 0..40 {
+            port.notice(0, DestinationNotice { affected: affected.clone(), ..Default::default() });
+        }
+        drop(port);
+        let sizes = responses.map(|response| response.unwrap().indications.len());
+        assert_eq!(sizes.collect::<Vec<_>>().await, [2; 20]);
+    }
 
     #[tokio::test]
     async fn what_cannot_be_dropped_ends_the_stream_of_a_level_3_that_never_reads() {

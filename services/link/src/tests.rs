@@ -27,6 +27,7 @@ const ASP_DOWN: &[u8] = b"\x01\0\x03\x02\0\0\0\x08";
 const ASP_DOWN_ACK: &[u8] = b"\x01\0\x03\x05\0\0\0\x08";
 const ASP_ACTIVE: &[u8] = b"\x01\0\x04\x01\0\0\0\x10\0\x06\0\x08\0\0\0\x0a";
 const ASP_ACTIVE_ACK: &[u8] = b"\x01\0\x04\x03\0\0\0\x10\0\x06\0\x08\0\0\0\x0a";
+const ASP_INACTIVE: &[u8] = b"\x01\0\x04\x02\0\0\0\x10\0\x06\0\x08\0\0\0\x0a";
 const BEAT: &[u8] = b"\x01\0\x03\x03\0\0\0\x08";
 const BEAT_ACK: &[u8] = b"\x01\0\x03\x06\0\0\0\x08";
 

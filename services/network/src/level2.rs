@@ -10,7 +10,7 @@ pub(crate) fn state(status: LinkStatus) -> LinkState {
     let LinkStatus { reason, bsnt, by_order, .. } = status;
     match state {
         api::LinkState::Up => LinkState::Up,
-        api::LinkState::Recovering => LinkState::Recovering(reason),
+        api::LinkState::Recovering => LinkState::Recovering { reason, by_order },
         api::LinkState::Aligning => LinkState::Aligning(reason),
         api::LinkState::LocalOutage => LinkState::LocalOutage,
         api::LinkState::RemoteOutage => LinkState::RemoteOutage,

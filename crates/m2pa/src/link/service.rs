@@ -5,7 +5,7 @@ use ss7lab_types::Time;
 use super::{Link, PRIORITY_MASK, PRIORITY_SHIFT, STATUS_QUEUE};
 use crate::State::*;
 use crate::Timer::{T6, T7};
-use crate::{Body, DATA_STREAM, Event, Pdu, Reason, Sequence, Status, Trouble};
+use crate::{Body, Buffers, DATA_STREAM, Event, Pdu, Reason, Sequence, Status, Trouble};
 
 /// An outage ends with Processor Recovered, a Ready that answers it, and a Ready that confirms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -78,7 +78,6 @@ impl Link {
 
     /// A BSN on stream 0 is not used: one that it has overtaken would then look abnormal.
     pub(super) fn receive_busy(&mut self, now: Time, is_busy: bool) {
-        self.counters.sibs_received += u64::from(is_busy);
         if std::mem::replace(&mut self.remote_busy, is_busy) && !is_busy {
             self.t7_origin = now;
         }
@@ -87,7 +86,6 @@ impl Link {
     pub(super) fn receive_outage(&mut self, bsn: Sequence) {
         self.transmission.acknowledge(bsn);
         if !std::mem::replace(&mut self.remote_outage, true) {
-            self.counters.remote_outages += 1;
             self.awaits_flush_or_continue |= self.config.hold_after_outage;
             self.tell(Event::RemoteProcessorOutage);
         }
@@ -166,7 +164,6 @@ impl Link {
             return;
         }
         if std::mem::replace(&mut self.busy_is_told, self.congested) != self.congested {
-            self.counters.sibs_sent += u64::from(self.congested);
             self.send_status(if self.congested { Status::Busy } else { Status::BusyEnded });
         }
         // The BSN of Processor Recovered depends on whether level 3 flushes.

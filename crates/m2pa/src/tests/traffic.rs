@@ -155,14 +155,7 @@ fn figure_21_retrieval_gives_what_the_far_end_lacks() {
 }
 
 #[test]
-fn ttc_retrieves_all_that_is_unacknowledged() {
-    let mut marks = Vec::new();
-    failed_under_traffic().link.retrieve_all(|message| marks.push(message[1])).unwrap();
-    assert_eq!(marks, [1, 2, 3]);
-}
-
-#[test]
-fn what_cannot_be_sent_is_refused_and_counted() {
+fn what_cannot_be_sent_is_refused() {
     let mut bench = Bench::reaching(State::InService, Config { buffer: 1, ..Config::default() });
     assert_eq!(bench.link.send(&[0; 2]), Err(SendError::Length(2)));
     assert_eq!(bench.link.send(&[0; 4105]), Err(SendError::Length(4105)));
@@ -171,6 +164,5 @@ fn what_cannot_be_sent_is_refused_and_counted() {
     bench.order(Order::Stop);
     assert_eq!(bench.link.send(&[0; 3]), Err(SendError::NotInService));
     bench.order(Order::Start);
-    let counters = bench.link.counters();
-    assert_eq!((counters.messages_refused, counters.messages_flushed), (4, 1));
+    assert_eq!(bench.link.counters().messages_flushed, 1);
 }

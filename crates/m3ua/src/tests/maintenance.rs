@@ -118,8 +118,35 @@ fn a_stop_sends_what_is_queued_and_then_withdraws() {
     bench.transmit(&[unit(0, 1)]);
     bench.set.stop(bench.now);
     assert_eq!(bench.gist(0), "DATA, ASP Inactive");
-    assert_eq!((bench.ask(0, "0404"), bench.set.is_stopped()), ("ASP Down".into(), false));
-    assert_eq!((bench.ask(0, "0305"), bench.set.is_stopped()), (String::new(), true));
+    assert_eq!((bench.ask(0, "0404"), bench.set.is_finished(0)), ("ASP Down".into(), false));
+    assert_eq!((bench.ask(0, "0305"), bench.set.is_finished(0)), (String::new(), true));
+}
+
+#[test]
+fn one_link_is_stopped_in_order_and_stays_so_until_it_is_started() {
+    let mut bench = Bench::active(Role::Asp, None, &[link_config(); 2]);
+    bench.set.set_stopped(bench.now, 1, true);
+    bench.transmit(&[unit(1, 1)]);
+    assert_eq!((bench.gist(0), bench.gist(1)), ("DATA".into(), "ASP Inactive".into()));
+    assert_eq!(bench.ask(1, "0404"), "ASP Down");
+    bench.hear(1, "0305");
+    bench.set.set_attached(bench.now, true);
+    assert_eq!((bench.gist(1), bench.shown(1)), (String::new(), "stopped".into()));
+    assert_eq!([0, 1].map(|link| bench.set.is_finished(link)), [false, true]);
+    bench.set.set_stopped(bench.now, 1, false);
+    assert_eq!(bench.gist(1), "ASP Up");
+}
+
+#[test]
+fn a_stop_of_the_last_active_link_leaves_the_as_pending_only_for_another_link() {
+    let mut bench = Bench::active(Role::Sg, None, &[link_config(); 2]);
+    bench.ask(1, "0402");
+    bench.set.set_stopped(bench.now, 0, true);
+    bench.transmit(&[unit(0, 1)]);
+    assert_eq!((bench.gist(0), bench.gist(1)), ("ASP Down Ack".into(), "NTFY 1.4".into()));
+    assert_eq!(bench.ask(1, "0401"), "ASP Active Ack, NTFY 1.3, DATA");
+    bench.set.set_stopped(bench.now, 1, true);
+    assert_eq!([bench.shown(0), bench.shown(1)], ["stopped", "stopped"]);
 }
 
 #[test]

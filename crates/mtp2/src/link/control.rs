@@ -78,7 +78,6 @@ impl Link {
                 self.set_remote_outage(now, true)
             }
             (InService, Sib) => {
-                self.counters.sibs_received += 1;
                 self.start(now, T7);
                 if !self.timers.is_running(T6) {
                     self.start(now, T6);
@@ -148,7 +147,6 @@ impl Link {
     }
 
     fn set_local_outage(&mut self, now: Time, outage: bool) {
-        self.counters.local_outages += u64::from(outage && !self.local_outage);
         self.local_outage = outage;
         match self.state {
             AlignedReady | AlignedNotReady if outage => self.state = AlignedNotReady,
@@ -165,7 +163,6 @@ impl Link {
             self.tell(Event::InService);
         }
         if std::mem::replace(&mut self.remote_outage, outage) != outage {
-            self.counters.remote_outages += u64::from(outage);
             self.tell(match outage {
                 true => Event::RemoteProcessorOutage,
                 false => Event::RemoteProcessorRecovered,

@@ -68,7 +68,7 @@ fn an_sg_tells_a_new_asp_the_state_and_every_asp_each_change() {
     rig.set(1, LinkState::Up);
     let told = [(0, Notice::Available(ranges(&[3]))), (1, Notice::Available(ranges(&[2])))];
     assert_eq!(rig.take().notices, told);
-    rig.set(1, LinkState::Recovering("pending".into()));
+    rig.set(1, LinkState::Recovering { reason: "pending".into(), by_order: false });
     assert!(rig.out.notices.is_empty());
     rig.cut(1);
     assert_eq!(rig.out.notices, [(0, Notice::Unavailable(ranges(&[3])))]);

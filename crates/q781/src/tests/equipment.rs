@@ -8,7 +8,7 @@ use ss7lab_engine::{
     Verdict, Virtual, World,
 };
 use ss7lab_hdlc::{Rate, Received};
-use ss7lab_mtp2::{self as mtp2, Config, Reason, State, TimerSet};
+use ss7lab_mtp2::{self as mtp2, Buffers, Config, Reason, State, TimerSet};
 use ss7lab_types::{Time, Timers};
 
 use super::{assert_verdicts, bench, run_all, run_group, with};

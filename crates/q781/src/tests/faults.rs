@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use ss7lab_engine::{Equipment, Fate, Mutation, Passing};
 use ss7lab_hdlc::{Fault as LineFault, Received};
-use ss7lab_mtp2::{Body, Config, Correction, Link, Sequence, State, Unit};
+use ss7lab_mtp2::{Body, Buffers, Config, Correction, Link, Sequence, State, Unit};
 use ss7lab_types::Time;
 
 use crate::Order;
@@ -143,7 +143,7 @@ pub(super) fn overlooks_bsn(su: Su) -> Fault {
 
 pub(super) fn overlooks_fsn() -> Fault {
     misreads(State::InService, MSU, |a, unit| {
-        unit[1] = Sequence(unit[1] & 0x80 | a.link.bsnt()).plus(1).0
+        unit[1] = Sequence(unit[1] & 0x80 | a.link.bsnt() as u8).plus(1).0
     })
 }
 

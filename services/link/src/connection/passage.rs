@@ -99,9 +99,9 @@ impl Passage {
         (tap, delay): (&Tap, Duration),
         octets: &[u8],
         first: First,
-    ) -> Poll<io::Result<usize>> {
+    ) -> Poll<usize> {
         let count = if delay.is_zero() && self.outward.is_empty() {
-            ready!(self.association.poll_send(cx, octets, first))?
+            ready!(self.association.poll_send(cx, octets, first))
         } else if self.outward.is_full() {
             return Poll::Pending;
         } else {
@@ -115,22 +115,26 @@ impl Passage {
             // The output ends with a whole message.
             self.framers[1] = Framer::default();
         }
-        Poll::Ready(Ok(count))
+        Poll::Ready(count)
     }
 
-    /// Writes what was delayed and is due. Reading finds out if the association has ended.
+    /// Writes what was delayed and is due.
     pub(super) fn release(&mut self, cx: &mut Context<'_>) {
         while !self.outward.is_empty() {
             if poll_until(cx, &mut self.alarms[1], self.outward.deadline()).is_pending() {
                 return;
             }
             let Some((first, octets)) = self.outward.due(now()) else { return };
-            let Poll::Ready(outcome) = self.association.poll_send(cx, octets, first) else {
+            let Poll::Ready(count) = self.association.poll_send(cx, octets, first) else {
                 return;
             };
-            let count = outcome.unwrap_or(octets.len());
             self.outward.advance(count);
         }
+    }
+
+    /// False, with nothing done, while something is still delayed.
+    pub(super) fn shut_down(&mut self) -> bool {
+        self.outward.is_empty().then(|| self.association.shut_down()).is_some()
     }
 }
 

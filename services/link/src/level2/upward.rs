@@ -3,25 +3,16 @@
 use std::collections::VecDeque;
 
 use bytes::Bytes;
+use ss7lab_mtp2::Event;
 use ss7lab_types::Batch;
 
 /// A batch is closed at this size, so that it suits any gRPC client.
 const MAX_BATCH: usize = 256 << 10;
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Event {
-    InService,
-    /// It begins or ends.
-    RemoteOutage(bool),
-    /// Out of service for this reason, from service or from alignment.
-    Failed(String),
-    /// The same, but no alarm. Neither is needed after an order to stop.
-    Withdrawn(String),
-}
-
 pub(super) enum Item {
     Messages(Bytes),
-    Event(Event),
+    Event(Event<String>),
+    Withdrawn(&'static str),
 }
 
 #[derive(Default)]
@@ -41,9 +32,15 @@ impl Upward {
         self.open.push(message);
     }
 
-    pub(crate) fn event(&mut self, event: Event) {
+    pub(crate) fn event(&mut self, event: Event<String>) {
         self.close();
         self.items.push_back(Item::Event(event));
+    }
+
+    /// Out of service, with no alarm. It is not needed after an order to stop.
+    pub(crate) fn withdrawn(&mut self, reason: &'static str) {
+        self.close();
+        self.items.push_back(Item::Withdrawn(reason));
     }
 
     pub(super) fn pop(&mut self) -> Option<Item> {

@@ -182,7 +182,9 @@ impl Carrier {
     ) -> Poll<io::Result<usize>> {
         let whole = |octets: &[u8], _| Outgoing { length: octets.len(), stream: 0, ppid: 0 };
         let written = match &mut self.kind {
-            Kind::Tcp(tcp) => tcp.association().map(|socket| socket.poll_send(cx, octets, whole)),
+            Kind::Tcp(tcp) => {
+                tcp.association().map(|socket| socket.poll_send(cx, octets, whole).map(Ok))
+            }
             Kind::Local(local) => local.device.as_mut().map(|device| device.poll_write(cx, octets)),
         };
         written.unwrap_or(Poll::Pending)

@@ -49,11 +49,31 @@ async fn a_stop_or_a_cut_keeps_an_association_closed_and_only_the_cut_is_a_failu
         let status = link.status.unwrap();
         assert_eq!((status.reason.as_str(), status.by_order), (reason, !cut));
         assert_eq!(link.counters.unwrap().failures, u64::from(cut));
+        if !cut {
+            // Unanswered, the stop goes no further, and ends by itself.
+            peer.expect(ASP_INACTIVE).await;
+        }
         assert_eq!(peer.next().await, None);
         service.order(OperatorOrder::Start).await.unwrap();
     }
     assert_eq!(service.set_faults(Faults::default()).await.unwrap().faults, None);
     Peer::asked_sg(&listener).await;
+}
+
+#[tokio::test]
+async fn an_sg_that_is_stopped_and_started_at_once_puts_its_asp_down_and_takes_it_again() {
+    let (mut service, mut level3, mut peer) = Running::active_sg("").await;
+    let address = peer.0.get_ref().peer_addr().unwrap();
+    let status = service.order(OperatorOrder::Stop).await.unwrap().status.unwrap();
+    assert_eq!((status.state(), status.by_order), (LinkState::Down, true));
+    service.order(OperatorOrder::Start).await.unwrap();
+    peer.expect(ASP_DOWN_ACK).await;
+    assert_eq!(peer.next().await, None);
+    drop(peer);
+    level3.until(LinkState::Down, "ended: stopped").await;
+    let _peer = Peer::active_asp(address).await;
+    level3.until(LinkState::Up, "").await;
+    assert_eq!(service.counters().await.failures, 0);
 }
 
 #[tokio::test]

@@ -116,7 +116,7 @@ async fn a_stop_withdraws_the_asp_and_is_no_failure() {
     peer.send(ASP_ACTIVE_ACK).await;
     level3.until(LinkState::Up, "").await;
     let sg = async {
-        peer.expect(b"\x01\0\x04\x02\0\0\0\x10\0\x06\0\x08\0\0\0\x0a").await;
+        peer.expect(ASP_INACTIVE).await;
         peer.send(b"\x01\0\x04\x04\0\0\0\x08").await;
         peer.expect(ASP_DOWN).await;
         // Left unanswered, the stop ends by itself.

@@ -2,14 +2,14 @@ use std::collections::VecDeque;
 
 /// A queue of messages in one allocation, which stops growing once the link has met its load.
 #[derive(Debug, Default)]
-pub(crate) struct Buffer {
+pub(crate) struct Queue {
     octets: Vec<u8>,
     /// Where the oldest message begins.
     start: usize,
     ends: VecDeque<usize>,
 }
 
-impl Buffer {
+impl Queue {
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
