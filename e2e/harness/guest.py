@@ -3,8 +3,14 @@
 import os
 import shlex
 import socket
+import subprocess
+import sys
+import tempfile
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
+
+import pytest
 
 from harness.process import Processes
 from harness.requirement import missing, program
@@ -60,3 +66,21 @@ def run(processes: Processes, command: Sequence[str], cwd: Path, timeout: float)
     guest.wait(timeout)
     assert (folder / "status").exists(), f"the guest kernel failed: {guest.report()}"
     return int((folder / "status").read_text()), (folder / "output").read_text(errors="replace")
+
+
+def main(command: list[str]) -> int:
+    """Runs a command where there is kernel SCTP."""
+    if host_has_sctp():
+        return subprocess.call(command)
+    try:
+        with tempfile.TemporaryDirectory() as folder, closing(Processes(Path(folder))) as processes:
+            status, output = run(processes, command, Path.cwd(), timeout=300)
+    except pytest.skip.Exception as skip:
+        print(f"skipped: {skip}", file=sys.stderr)
+        return 0
+    print(output)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

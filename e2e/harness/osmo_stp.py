@@ -10,7 +10,7 @@ from harness.process import Process, Processes
 from harness.requirement import program
 from harness.wait import until
 
-_CONFIGURATION = Template((Path(__file__).parent / "osmo-stp.cfg").read_text())
+_CONFIGURATIONS = {"sg": "osmo-stp.cfg", "asp": "osmo-stp-asp.cfg"}
 
 
 def path() -> str:
@@ -18,14 +18,19 @@ def path() -> str:
 
 
 def start(
-    processes: Processes, wiring: Wiring, network: str = "international", area: str = "0.0"
+    processes: Processes,
+    wiring: Wiring,
+    network: str = "international",
+    area: str = "0.0",
+    role: str = "sg",
 ) -> Process:
     """Point 7 of `area`, serving its points 1 and 2 with routing contexts 10 and 20."""
     vty_port = free_port()
     file = processes.folder / f"osmo-stp-{vty_port}.cfg"
     codes = {"stp_pc": f"{area}.7", "a_pc": f"{area}.1", "b_pc": f"{area}.2"}
+    configuration = Template(Path(__file__).with_name(_CONFIGURATIONS[role]).read_text())
     file.write_text(
-        _CONFIGURATION.substitute(vars(wiring) | codes, vty_port=vty_port, network=network)
+        configuration.substitute(vars(wiring) | codes, vty_port=vty_port, network=network)
     )
     stp = processes.start([path(), "-c", file])
 
