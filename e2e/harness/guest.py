@@ -43,6 +43,13 @@ def host_has_sctp() -> bool:
     return True
 
 
+def _build_register_padding(folder: Path) -> Path:
+    source, library = Path(__file__).with_name("guest_registers.c"), folder / "registers.so"
+    compiler = ["cc", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    subprocess.run([*compiler, "-o", library, source], check=True)
+    return library
+
+
 def run(processes: Processes, command: Sequence[str], cwd: Path, timeout: float) -> tuple[int, str]:
     """The exit status and the output of a command in a new guest."""
     kernel = program("linux.uml", _PEER)
@@ -62,7 +69,10 @@ def run(processes: Processes, command: Sequence[str], cwd: Path, timeout: float)
     init.chmod(0o755)
 
     files = ["rootfstype=hostfs", "rootflags=/", "rw", f"init={init}", f"uml_dir={folder}"]
-    guest = processes.start([kernel, "mem=768M", *files, "con=null", "con0=null,fd:1", "quiet"])
+    guest = processes.start(
+        [kernel, "mem=768M", *files, "con=null", "con0=null,fd:1", "quiet"],
+        env=os.environ | {"LD_PRELOAD": str(_build_register_padding(folder))},
+    )
     guest.wait(timeout)
     assert (folder / "status").exists(), f"the guest kernel failed: {guest.report()}"
     return int((folder / "status").read_text()), (folder / "output").read_text(errors="replace")
