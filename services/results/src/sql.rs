@@ -167,7 +167,10 @@ impl<'c> Statement<'c> {
     }
 
     pub(crate) async fn run(self) -> Result<Vec<Columns>, Error> {
-        let query = sqlx::query(AssertSqlSafe(self.text));
+        // After five uses of a kept statement, PostgreSQL may plan it without its values, and then
+        // scans a table to find one row. An insert has no such choice to make.
+        let is_kept = self.text.starts_with("INSERT");
+        let query = sqlx::query(AssertSqlSafe(self.text)).persistent(is_kept);
         let query = self.values.into_iter().fold(query, |query, value| match value {
             Value::Integer(number) | Value::Time(number) => query.bind(number),
             Value::Text(text) => query.bind(text),

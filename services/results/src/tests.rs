@@ -23,8 +23,10 @@ macro_rules! on_both {
 }
 
 mod cases;
+mod durability;
 mod interruption;
 mod opening;
+mod plans;
 mod queries;
 mod recording;
 
