@@ -1,3 +1,4 @@
+import functools
 from contextlib import ExitStack, closing
 
 import pytest
@@ -5,6 +6,8 @@ import pytest
 from harness import guest, peer, usrsctp
 from harness import postgres as postgres_server
 from harness.api import Api
+from harness.browser import Browser
+from harness.history import History
 from harness.labs import CONTEXT_A, CONTEXT_B, A, B, Wiring
 from harness.namespace import Namespace
 from harness.process import Processes
@@ -59,6 +62,24 @@ def lab(ss7lab, wiring):
     return process
 
 
+@pytest.fixture
+def store(ss7lab, wiring):
+    """The process of a lab that makes no runs by itself."""
+    return ss7lab.up(wiring.stp())
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with closing(Browser()) as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    chromium.leave()
+
+
 @pytest.fixture(scope="session")
 def postgres():
     with postgres_server.server() as server:
@@ -69,6 +90,18 @@ def postgres():
 def either_database(request, ss7lab):
     if request.param == "postgres":
         ss7lab.db = request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture(scope="session")
+def history_on(request, tmp_path_factory):
+    """Gives the history of real runs on "sqlite" or "postgres". Each is made once."""
+
+    @functools.cache
+    def make(dialect):
+        server = request.getfixturevalue("postgres") if dialect == "postgres" else None
+        return History.make(tmp_path_factory.mktemp("history"), server)
+
+    return make
 
 
 @pytest.fixture
