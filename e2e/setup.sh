@@ -95,7 +95,14 @@ install_osmo_stp() {
     chmod +x "$osmo_stp"
 }
 
-peer_packages=(libss7-dev dahdi-source postgresql tshark kmod iproute2 libusrsctp-dev)
+install_stand_ins() {
+    docker info >/dev/null 2>&1 || return 0
+    "$e2e/stand-ins/build" debian >/dev/null && "$e2e/stand-ins/build" postgres >/dev/null
+}
+
+peer_packages=(chromium libss7-dev dahdi-source postgresql tshark kmod iproute2 libusrsctp-dev)
+# These build and check the Debian package.
+peer_packages+=(debhelper lintian systemd)
 # Debian has the guest kernel for this architecture alone.
 [[ $(uname -m) != x86_64 ]] || peer_packages+=(user-mode-linux)
 
@@ -107,6 +114,7 @@ peers_are_installed() {
 install_peers() {
     install_packages "${peer_packages[@]}" || say "some peers could not be installed"
     install_osmo_stp || say "osmo-stp could not be installed"
+    install_stand_ins || say "the stand-ins for Docker's public images could not be made"
 }
 
 # Where cargo puts its builds.

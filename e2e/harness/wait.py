@@ -10,7 +10,12 @@ PATIENCE = 20.0
 """Seconds before a test gives up on something that should happen at once."""
 
 
-def until(condition: Callable[[], T | None], what: str, timeout: float = PATIENCE) -> T:
+def until(
+    condition: Callable[[], T | None],
+    what: str,
+    timeout: float = PATIENCE,
+    longest_pause: float = 0.1,
+) -> T:
     """The first true value of `condition`."""
     deadline = time.monotonic() + timeout
     pause = 0.01
@@ -18,5 +23,5 @@ def until(condition: Callable[[], T | None], what: str, timeout: float = PATIENC
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {timeout} s for {what}")
         time.sleep(pause)
-        pause = min(pause * 2, 0.1)
+        pause = min(pause * 2, longest_pause)
     return value
