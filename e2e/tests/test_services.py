@@ -4,7 +4,7 @@ import pytest
 
 from harness.labs import B
 from harness.ports import is_listening
-from harness.product import SERVICES, Ss7lab
+from harness.product import INCONCLUSIVE, PASS, SERVICES, Ss7lab
 from harness.wait import PATIENCE, until
 from ss7lab.omap.v1 import omap_pb2 as omap
 from ss7lab.results.v1 import results_pb2 as results
@@ -79,6 +79,16 @@ def test_a_killed_process_never_gives_a_pass_or_loses_the_run(
     assert_recovers(ss7lab)
     assert [run["id"] for run in ss7lab.runs()].count(run_id) == 1
     assert ss7lab.stored(run_id) == run
+
+
+def test_an_mrvt_does_not_blame_the_network_for_a_lost_link_service(ss7lab, running):
+    mrvt = ("mrvt", "--from", "a", "--to", B)
+    running["link"].kill()
+    ss7lab.await_route("a", B, available=False)
+    refused = ss7lab.run(*mrvt)
+    assert (refused.status, "no link service" in refused.stderr) == (INCONCLUSIVE, True)
+    ss7lab.serve_one("link")
+    until(lambda: ss7lab.run(*mrvt).status == PASS, "an MRVT to pass")
 
 
 @pytest.mark.parametrize("absent", ["results", "database"])

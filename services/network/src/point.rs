@@ -136,9 +136,11 @@ impl Point {
     }
 
     fn handle_links(&mut self, now: Time, response: AttachResponse) {
-        let Self { level3, outputs, .. } = self;
+        let Self { level3, outputs, table, .. } = self;
         level3.set_time(now);
-        outputs.users.link_service_lost = false;
+        if std::mem::take(&mut outputs.users.link_service_lost) {
+            table.note_absence("");
+        }
         for LinkIndication { link, kind } in response.indications {
             let link = link as usize;
             match kind {
@@ -178,7 +180,9 @@ impl Point {
     /// To level 3, a lost link service is failed links.
     fn lose_links(&mut self, now: Time, reason: &str) {
         self.outputs.users.link_service_lost = true;
-        self.level3.lose_links(now, &format!("no link service: {reason}"), &mut self.outputs);
+        let reason = format!("no link service: {reason}");
+        self.table.note_absence(&reason);
+        self.level3.lose_links(now, &reason, &mut self.outputs);
     }
 
     pub(crate) fn bind(

@@ -28,6 +28,7 @@ const UNKNOWN_BACKLOG: usize = 64;
 pub(crate) struct Table {
     current: watch::Sender<Arc<RouteTable>>,
     unknown: broadcast::Sender<UnknownDestination>,
+    link_service_absence: watch::Sender<String>,
 }
 
 /// A table that has been checked.
@@ -41,7 +42,8 @@ impl Table {
     pub(crate) fn new(lab: &Point) -> Self {
         let table = merge(lab, BTreeMap::new(), Vec::new()).table;
         let unknown = broadcast::Sender::new(UNKNOWN_BACKLOG);
-        Self { current: watch::Sender::new(table.into()), unknown }
+        let link_service_absence = watch::Sender::default();
+        Self { current: watch::Sender::new(table.into()), unknown, link_service_absence }
     }
 
     /// Gives the routes for level 3.
@@ -58,12 +60,21 @@ impl Table {
         }
     }
 
+    /// Empty once the link service is back.
+    pub(crate) fn note_absence(&self, reason: &str) {
+        if *self.link_service_absence.borrow() != reason {
+            self.link_service_absence.send_replace(reason.into());
+        }
+    }
+
     fn watch(&self) -> Responses<WatchRouteTableResponse> {
         let tables = WatchStream::new(self.current.subscribe());
         let unknown = BroadcastStream::new(self.unknown.subscribe());
         let unknown = unknown.filter_map(|message| message.ok().map(News::UnknownDestination));
+        let absences = WatchStream::new(self.link_service_absence.subscribe());
+        let absences = absences.skip_while(String::is_empty).map(News::LinkServiceAbsence);
         // Merging takes from the first stream first.
-        let news = tables.map(|table| News::Table((*table).clone())).merge(unknown);
+        let news = tables.map(|table| News::Table((*table).clone())).merge(unknown.merge(absences));
         Box::pin(news.map(|news| Ok(WatchRouteTableResponse { news: Some(news) })))
     }
 }

@@ -39,6 +39,7 @@ pub(crate) struct Site {
 pub(crate) struct Services {
     pub(crate) table: Result<Arc<RouteTable>, String>,
     pub(crate) tcap: Result<(), String>,
+    pub(crate) link: Result<(), String>,
 }
 
 impl Management {
@@ -47,7 +48,8 @@ impl Management {
             .map(|point| {
                 let (station, inbox) = ss7lab_runtime::Handle::new();
                 let unanswered = || "it has not answered".to_owned();
-                let services = Services { table: Err(unanswered()), tcap: Err(unanswered()) };
+                let services =
+                    Services { table: Err(unanswered()), tcap: Err(unanswered()), link: Ok(()) };
                 let site = Site {
                     lab: point.clone(),
                     station,
@@ -107,6 +109,7 @@ impl Services {
     }
 
     pub(crate) fn can_test(&self) -> Result<(), String> {
-        self.table().and(self.tcap.clone().map_err(|reason| format!("no tcap service: {reason}")))
+        self.table().and(self.link.clone())?;
+        self.tcap.clone().map_err(|reason| format!("no tcap service: {reason}"))
     }
 }

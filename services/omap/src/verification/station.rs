@@ -21,7 +21,7 @@ use super::tables::PointTables;
 use super::{Cause, primitives};
 use crate::management::{Management, Site};
 
-/// While a lab is this new, a test waits for its links to come up.
+/// While its services are this new, a test waits for its links to come up.
 const YOUTH: Duration = Duration::from_secs(5);
 const MOST_IN_A_REQUEST: usize = 128;
 
@@ -33,7 +33,8 @@ pub(crate) struct Station {
     outputs: Outputs,
     /// Bound once there is a table to answer from.
     tcap: Option<Upstream<BindRequest, BindResponse>>,
-    bound_at: Time,
+    /// When the last of the services that a test needs came, or came back.
+    whole_since: Time,
     initiators: HashMap<Subject, oneshot::Sender<Outcome>>,
 }
 
@@ -109,7 +110,7 @@ impl Station {
             tables: PointTables::new(&site.lab),
             outputs: Outputs { ssn: site.lab.omap.ssn, requests: Vec::new(), events: Vec::new() },
             tcap: None,
-            bound_at: now(),
+            whole_since: now(),
             initiators: HashMap::new(),
             management,
             site,
@@ -131,7 +132,7 @@ impl Station {
         if self.site.services.borrow().can_test().is_err() {
             return Some(Started { outcome, closed: None });
         }
-        if now() - self.bound_at < YOUTH && !self.tables.all_are_accessible() {
+        if now() - self.whole_since < YOUTH && !self.tables.all_are_accessible() {
             return None;
         }
         self.omap.start(now(), order, &self.tables, &mut self.outputs).ok()?;
@@ -156,6 +157,9 @@ impl Station {
             UpstreamEvent::Reply(WatchRouteTableResponse { news: Some(News::Table(table)) }) => {
                 let table = Arc::new(table);
                 self.tables.set_routes(point, table.clone());
+                if self.site.services.borrow().table.is_err() {
+                    self.whole_since = now();
+                }
                 self.site.services.send_modify(|services| services.table = Ok(table));
                 if self.tcap.is_none() && point.omap.enabled {
                     self.tcap = Some(bind(self.management.context(), point));
@@ -167,14 +171,26 @@ impl Station {
                 let label = (pc(message.opc), pc(message.dpc));
                 self.omap.handle_unknown_destination(now(), label, &self.tables, &mut self.outputs);
             }
-            // What the lab loses must not be blamed on the network.
+            UpstreamEvent::Reply(WatchRouteTableResponse {
+                news: Some(News::LinkServiceAbsence(reason)),
+            }) => {
+                let link = if reason.is_empty() { Ok(()) } else { Err(reason) };
+                self.site.services.send_modify(|services| services.link = link);
+                self.whole_since = now();
+                self.interrupt();
+            }
             UpstreamEvent::Lost(reason) => {
-                self.site.services.send_modify(|services| services.table = Err(reason));
-                for (subject, _) in self.initiators.drain() {
-                    self.omap.cancel(subject, &mut self.outputs);
-                }
+                self.site.services.send_modify(|it| (it.table, it.link) = (Err(reason), Ok(())));
+                self.interrupt();
             }
             UpstreamEvent::Reply(_) | UpstreamEvent::Room => {}
+        }
+    }
+
+    /// What the lab loses must not be blamed on the network.
+    fn interrupt(&mut self) {
+        for (subject, _) in self.initiators.drain() {
+            self.omap.cancel(subject, &mut self.outputs);
         }
     }
 
@@ -223,7 +239,7 @@ impl Station {
                 return;
             }
             Some(Primitive::Bound(_)) => {
-                self.bound_at = now;
+                self.whole_since = now;
                 return self.site.services.send_modify(|services| services.tcap = Ok(()));
             }
             Some(Primitive::TcLCancel(_) | Primitive::NState(_) | Primitive::NCoord(_)) | None => {
@@ -250,6 +266,10 @@ impl Station {
                 }
                 Event::Stopped { initiator, finding } => {
                     tracing::warn!(point, "a test by {initiator} stopped here: {}", finding.detail);
+                }
+                Event::Reported { from, findings } => {
+                    let details = Vec::from_iter(findings.into_iter().take(8).map(|it| it.detail));
+                    tracing::warn!(point, "{from} reports, for no test: {}", details.join("; "));
                 }
                 Event::Unexpected { from, destination } => {
                     tracing::warn!(point, "{from} has no route for our messages to {destination}");
