@@ -30,7 +30,7 @@ def test_our_stack_passes_q781_and_every_case_is_stored(ss7lab, either_database)
 def test_tshark_reads_in_a_capture_what_the_trace_says(ss7lab, tmp_path):
     run_id = ss7lab.json("conformance", "run", "q781", "1.3", "--db", ss7lab.db)["id"]
     capture = tmp_path / "1.3.pcapng"
-    saved = ss7lab.run("results", "capture", run_id, "1.3", "-o", capture, "--db", ss7lab.db)
+    saved = ss7lab.run("results", "report", run_id, "1.3", "-o", capture, "--db", ss7lab.db)
     assert saved.status == 0
     trace = ss7lab.json("results", "show", run_id, "1.3", "--db", ss7lab.db)["trace"]
     statuses = {"SIO": "0", "SIN": "1", "SIOS": "3"}

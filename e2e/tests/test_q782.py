@@ -58,7 +58,7 @@ def test_tshark_reads_the_messages_of_the_bench_as_the_sheets_name_them(ss7lab):
     names = set()
     for case in cases:
         capture = ss7lab.folder / f"{case}.pcapng"
-        ss7lab.start("results", "capture", run["id"], case, "-o", capture, "--db", ss7lab.db).wait()
+        ss7lab.start("results", "report", run["id"], case, "-o", capture, "--db", ss7lab.db).wait()
         sound = "frame.packet_flags_direction == 2 && mtp3mg && !_ws.expert"
         command = [program("tshark", "tshark"), "-r", capture, "-Y", sound]
         command += ["-T", "fields", "-e", "_ws.col.Info"]

@@ -68,7 +68,7 @@ def test_a_sample_passes_live_over_m3ua_and_its_capture_is_read(ss7lab, exchange
     assert verdicts(run) == dict.fromkeys(cases, "pass")
 
     capture = ss7lab.folder / "5.4.1.pcapng"
-    ss7lab.run("results", "capture", run["id"], "5.4.1", "-o", capture, "--db", ss7lab.db)
+    ss7lab.run("results", "report", run["id"], "5.4.1", "-o", capture, "--db", ss7lab.db)
     frames = [
         json.loads(line) for line in ss7lab.run("decode", capture, "--json").stdout.splitlines()
     ]

@@ -1,1 +1,17 @@
 //! Stored runs as HTML, JUnit XML, CSV and pcapng. Internal to ss7lab.
+//!
+//! A [`Report`] fetches what a [`Format`] needs from the results service. All else is a pure
+//! function of the messages. The terminal shares [`words`] and [`routes`].
+
+mod capture;
+mod format;
+pub mod html;
+mod junit;
+mod report;
+pub mod routes;
+mod spreadsheet;
+mod timeline;
+pub mod words;
+
+pub use format::Format;
+pub use report::{Client, Report};

@@ -14,6 +14,9 @@ mod json;
 mod lease;
 mod measurements;
 mod mt;
+mod opening;
+mod pages;
+mod pool;
 mod record;
 mod routing;
 mod runs;
@@ -39,8 +42,8 @@ pub async fn start(context: Context, url: &DatabaseUrl) -> Result<Routes, Status
     database.read(async |_| Ok(())).await?;
     context.spawn(database.clone().keep_swept());
     let writer = writer::Writer::start(&context, database.clone());
-    let measurements = MeasurementStoreServiceServer::new(measurements::Api::new(database.clone()));
+    let measurements = MeasurementStoreServiceServer::new(measurements::Api(database.clone()));
     let routing = RoutingStoreServiceServer::new(routing::Api(database.clone()));
-    let runs = ResultsServiceServer::new(api::Api { context, database, writer });
-    Ok(Routes::new(runs).add_service(routing).add_service(measurements))
+    let runs = ResultsServiceServer::new(api::Api { context: context.clone(), database, writer });
+    Ok(pages::add(Routes::new(runs).add_service(routing).add_service(measurements), context))
 }

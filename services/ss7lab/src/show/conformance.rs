@@ -8,6 +8,8 @@ use ss7lab_proto::conformance::v1::{Sheet, WatchRunResponse};
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::trace_entry::Kind;
 use ss7lab_proto::results::v1::{Case, ConformanceRun, Failure, MeasuredTimer, TraceEntry};
+use ss7lab_report::words::{seconds, tally, timer};
+use ss7lab_runtime::printable;
 
 use super::run::{object, verdict};
 use super::{enum_name, remark, table};
@@ -22,21 +24,6 @@ pub(super) fn json(run: &ConformanceRun) -> Map<String, Value> {
         "inconclusive": run.inconclusive,
         "not_applicable": run.not_applicable,
     }))
-}
-
-pub(super) fn summary(run: &ConformanceRun) -> String {
-    match run.profile.as_str() {
-        "" => format!("{} of our own stack in virtual time", run.suite),
-        profile => format!("{} of {profile}", run.suite),
-    }
-}
-
-pub(super) fn tally(run: &ConformanceRun) -> String {
-    let ConformanceRun { selected, passed, failed, inconclusive, not_applicable, .. } = run;
-    format!(
-        "{passed} of {selected} passed, {failed} failed, {inconclusive} inconclusive, \
-         {not_applicable} not applicable"
-    )
 }
 
 pub(crate) fn case_json(case: &Case) -> Value {
@@ -64,10 +51,6 @@ pub(crate) fn case_json(case: &Case) -> Value {
 
 pub(crate) fn cases(cases: &[Case]) -> String {
     let rows = |case: &Case| {
-        let timer = |timer: &MeasuredTimer| {
-            let [value, error] = [timer.value_micros, timer.error_micros].map(seconds);
-            format!("{} = {value} ± {error} s", timer.name)
-        };
         let timers = case.timers.iter().map(timer).collect::<Vec<_>>().join(", ");
         let details = [case.reason.clone(), timers].into_iter().chain(case.notes.clone());
         let details = details.filter(|detail| !detail.is_empty());
@@ -105,10 +88,6 @@ pub(crate) fn ladder(trace: &[TraceEntry]) -> String {
     table(&[">SECONDS", ">FRAME", "LINK", "", ""], trace.iter().map(row))
 }
 
-fn seconds(micros: u64) -> String {
-    format!("{:.3}", micros as f64 / 1e6)
-}
-
 pub(crate) fn sheet_json(sheet: &Sheet) -> Value {
     let Sheet { number, title, group, compatibility } = sheet;
     json!({ "case": number, "title": title, "group": group, "compatibility": compatibility })
@@ -120,7 +99,7 @@ pub(crate) fn sheets(sheets: &[Sheet]) -> String {
             let mark = if sheet.compatibility { "*" } else { " " };
             vec![format!("{mark} {:7}", sheet.number), sheet.title.clone()]
         };
-        format!("{}\n{}\n\n", sheets[0].group, table(&[], sheets.iter().map(row)))
+        format!("{}\n{}\n\n", printable(&sheets[0].group), table(&[], sheets.iter().map(row)))
     };
     let groups: String = sheets.chunk_by(|one, next| one.group == next.group).map(group).collect();
     groups + "* is also a compatibility test."
@@ -159,7 +138,7 @@ impl Progress {
         bar.set_length(run.selected.into());
         bar.set_position((run.passed + run.failed + run.inconclusive + run.not_applicable).into());
         bar.set_prefix(tally(run));
-        bar.set_message(format!("{} {}", sheet.number, sheet.title));
+        bar.set_message(printable(&format!("{} {}", sheet.number, sheet.title)));
         bar.enable_steady_tick(Duration::from_millis(100));
     }
 }

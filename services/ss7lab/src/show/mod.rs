@@ -15,19 +15,25 @@ use std::io::{ErrorKind, Write};
 
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::Value;
-use ss7lab_proto::Timestamp;
-use ss7lab_runtime::printable;
+pub(crate) use ss7lab_report::words::{enum_name, time};
+use ss7lab_runtime::{is_printable, printable};
 use tonic::Status;
 
 use crate::options::Options;
 
+/// Whatever text it is given, no control character but the end of a line reaches the terminal.
 pub(crate) fn report(
     options: &Options,
     json: impl FnOnce() -> Value,
     text: impl FnOnce() -> String,
 ) -> Result<(), Status> {
-    let report = if options.json { json().to_string() } else { text() };
-    match writeln!(std::io::stdout(), "{report}") {
+    let report = if options.json { printable_json(&json()) } else { printable_lines(&text()) };
+    write((report + "\n").as_bytes())
+}
+
+pub(crate) fn write(report: &[u8]) -> Result<(), Status> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(report).and_then(|()| out.flush()) {
         // A reader such as `head` has all that it wants.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Status::unavailable(format!("cannot write the report: {error}")))
@@ -37,8 +43,23 @@ pub(crate) fn report(
 }
 
 pub(crate) fn remark(text: &str) {
-    let lines: Vec<_> = text.split('\n').map(printable).collect();
-    let _ = writeln!(std::io::stderr(), "{}", lines.join("\n"));
+    let _ = writeln!(std::io::stderr(), "{}", printable_lines(text));
+}
+
+fn printable_lines(text: &str) -> String {
+    Vec::from_iter(text.split('\n').map(printable)).join("\n")
+}
+
+/// JSON itself escapes only the controls of ASCII below the space.
+fn printable_json(value: &Value) -> String {
+    let mut shown = String::new();
+    for character in value.to_string().chars() {
+        match is_printable(character) {
+            true => shown.push(character),
+            false => shown += &format!("\\u{:04x}", u32::from(character)),
+        }
+    }
+    shown
 }
 
 /// Columns with no rules. A heading that starts with `>` is of numbers; with none there is no header.
@@ -58,15 +79,4 @@ pub(crate) fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String
         }
     }
     table.trim_fmt()
-}
-
-/// RFC 3339, in UTC, with this many digits after the second.
-pub(crate) fn time(time: Option<Timestamp>, digits: usize) -> Option<String> {
-    let time = jiff::Timestamp::new(time?.seconds, time?.nanos).ok()?;
-    Some(format!("{time:.digits$}"))
-}
-
-/// `VERDICT_NOT_APPLICABLE` as `not_applicable`.
-pub(crate) fn enum_name(name: &str, prefix: &str) -> String {
-    name.trim_start_matches(prefix).to_lowercase()
 }

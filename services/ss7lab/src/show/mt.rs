@@ -7,34 +7,15 @@ use serde_json::{Map, Value, json};
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{MtRun, Run, Sample};
 use ss7lab_proto::tester::v1::{Counts, Delay};
+use ss7lab_report::words::{counts as named, delays, millis};
 
 use super::run::object;
 use super::{enum_name, table};
 
-fn named(counts: Option<Counts>) -> [(&'static str, u64); 8] {
-    let counts = counts.unwrap_or_default();
-    [
-        ("sent", counts.sent),
-        ("received", counts.received),
-        ("lost", counts.lost),
-        ("duplicated", counts.duplicated),
-        ("missequenced", counts.missequenced),
-        ("corrupted", counts.corrupted),
-        ("unsent", counts.unsent),
-        ("unread", counts.unread),
-    ]
-}
-
 fn measured(counts: Option<Counts>, delay: Option<Delay>) -> impl Iterator<Item = (String, Value)> {
-    let delay = delay.map(|delay| {
-        json!({
-            "min_micros": delay.min_micros,
-            "median_micros": delay.median_micros,
-            "p99_micros": delay.p99_micros,
-            "max_micros": delay.max_micros,
-        })
-    });
-    let counts = named(counts).into_iter().map(|(name, count)| (name.into(), count.into()));
+    let field = |(name, value): (&str, u64)| (name.to_owned(), Value::from(value));
+    let delay = delay.map(|delay| Value::Object(delays(delay).into_iter().map(field).collect()));
+    let counts = named(counts).into_iter().map(field);
     counts.chain([("delay".into(), delay.into())])
 }
 
@@ -62,24 +43,6 @@ pub(super) fn sample_json(sample: &Sample) -> Value {
     Value::Object(second.into_iter().chain(measured(sample.counts, sample.delay)).collect())
 }
 
-pub(super) fn summary(mt: &MtRun) -> String {
-    let MtRun { point, peer_pc, .. } = mt;
-    let parameters = mt.parameters.unwrap_or_default();
-    let (seconds, sls) = (parameters.duration_seconds, parameters.sls);
-    match (parameters.rate, parameters.length) {
-        (0, _) => format!("at {point} for {peer_pc}: {seconds} s, SLS {sls}"),
-        (rate, length) => {
-            format!(
-                "from {point} to {peer_pc}: {rate}/s of {length} octets for {seconds} s, SLS {sls}"
-            )
-        }
-    }
-}
-
-fn millis(micros: u64) -> String {
-    format!("{:.3}", micros as f64 / 1000.0)
-}
-
 fn listed(counts: &[(&str, u64)]) -> String {
     counts.iter().map(|(name, count)| format!("{count} {name}")).collect::<Vec<_>>().join(", ")
 }
@@ -92,8 +55,7 @@ pub(super) fn figures(mt: &MtRun) -> Vec<(&'static str, String)> {
         rows.push(("Our own", listed(own)));
     }
     rows.extend(mt.delay.map(|delay| {
-        let [min, median, p99, max] =
-            [delay.min_micros, delay.median_micros, delay.p99_micros, delay.max_micros].map(millis);
+        let [min, median, p99, max] = delays(delay).map(|(_, micros)| millis(micros));
         ("Round trip", format!("min {min}, median {median}, 99th percentile {p99}, max {max} ms"))
     }));
     rows

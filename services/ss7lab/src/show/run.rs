@@ -2,19 +2,17 @@
 
 use serde_json::{Map, Value, json};
 use ss7lab_proto::results::v1::run::Detail;
-use ss7lab_proto::results::v1::{Case, Event, Run, RunState, Sample, Verdict};
+use ss7lab_proto::results::v1::{Case, Event, Run, Sample};
+pub(crate) use ss7lab_report::words::verdict;
+use ss7lab_report::words::{standing, state, summary, tally};
 
-use super::{conformance, enum_name, mt, table, time, verification};
-
-pub(crate) fn verdict(verdict: Verdict) -> String {
-    enum_name(verdict.as_str_name(), "VERDICT_")
-}
+use super::{conformance, mt, table, time, verification};
 
 pub(crate) fn json(run: &Run) -> Value {
     let mut fields = object(json!({
         "id": run.id,
         "kind": run.kind,
-        "state": enum_name(run.state().as_str_name(), "RUN_STATE_"),
+        "state": state(run.state()),
         "verdict": verdict(run.verdict()),
         "reasons": run.reasons,
         "notes": run.notes,
@@ -37,24 +35,6 @@ pub(super) fn object(value: Value) -> Map<String, Value> {
     }
 }
 
-/// The verdict, unless the run has not reached one.
-fn standing(run: &Run) -> String {
-    match run.state() {
-        RunState::Running => "running".into(),
-        RunState::Interrupted => "interrupted".into(),
-        RunState::Finished | RunState::Unspecified => verdict(run.verdict()),
-    }
-}
-
-fn summary(run: &Run) -> String {
-    match &run.detail {
-        Some(Detail::Mt(mt)) => mt::summary(mt),
-        Some(Detail::Conformance(detail)) => conformance::summary(detail),
-        Some(Detail::Verification(test)) => verification::summary(test),
-        None => String::new(),
-    }
-}
-
 pub(crate) fn text(run: &Run) -> String {
     let mut rows = vec![
         ("Run", run.id.clone()),
@@ -63,7 +43,7 @@ pub(crate) fn text(run: &Run) -> String {
     ];
     rows.extend(match &run.detail {
         Some(Detail::Mt(mt)) => mt::figures(mt),
-        Some(Detail::Conformance(detail)) => vec![("Cases", conformance::tally(detail))],
+        Some(Detail::Conformance(detail)) => vec![("Cases", tally(detail))],
         Some(Detail::Verification(test)) => verification::figures(test),
         None => Vec::new(),
     });
@@ -75,7 +55,7 @@ pub(crate) fn text(run: &Run) -> String {
 
 pub(crate) fn list(runs: &[Run]) -> String {
     if runs.is_empty() {
-        return "No runs are stored.".into();
+        return "No such runs are stored.".into();
     }
     let row = |run: &Run| {
         let started = time(run.started, 0).unwrap_or_default();
