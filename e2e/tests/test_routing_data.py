@@ -193,6 +193,19 @@ def test_invalid_data_is_refused_whole_and_its_entry_is_named(ss7lab, lab):
     assert command(ss7lab, "routes history") == {"versions": [], "changes": []}
 
 
+def test_a_file_of_steps_is_read_as_people_save_it(ss7lab, lab):
+    path = ss7lab.folder / "steps.toml"
+    step = "[[Steps]]\r\nPoint = ' STP '\r\nADD = { To = ' 50', Via = 'B : 1' }\r\n"
+    path.write_text(step, encoding="utf-16")
+    later = command(ss7lab, f"routes apply {path} --no-mrvt --at {in_seconds(3600)}")
+    assert "has the scheduled change" in refused(ss7lab, "routes add stp --to 50 --via a")
+    command(ss7lab, f"routes activate {later['id']}")
+    assert via(ss7lab, "stp", 50) == ["b"]
+    for key in ("Steps", "Point", "ADD", "To", "Via"):
+        path.write_text(step.replace(key, f"{key}q"))
+        assert f"did you mean {key.lower()}?" in refused(ss7lab, f"routes apply {path}")
+
+
 def test_stored_data_outranks_its_own_lab_file_where_it_still_fits(ss7lab, wiring, lab):
     command(ss7lab, "routes add stp --to 50 --via a --no-mrvt")
     command(ss7lab, "routes add stp --to 51 --via b --no-mrvt")

@@ -2,6 +2,9 @@ use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
+/// RFC 1035 2.3.4.
+const MAX_NAME: usize = 253;
+
 /// A host and a port. A host name is looked up each time that it is used.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Address {
@@ -38,7 +41,8 @@ fn host(text: &str) -> Option<String> {
     if let Ok(ip) = bare.parse::<IpAddr>() {
         return Some(ip.to_string());
     }
-    let is_name = text.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+    let is_name = text.len() <= MAX_NAME
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
         && text.chars().any(|c| c.is_ascii_alphabetic());
     is_name.then(|| text.to_ascii_lowercase())
 }

@@ -42,19 +42,21 @@ impl Lab {
 
 /// One loop, with its first point again at the end.
 fn find_loop(hops: &Hops) -> Option<Vec<usize>> {
-    // Whatever is left when dead ends are taken away leads into a loop.
-    let mut left: BTreeSet<_> = hops.keys().copied().collect();
-    let onward = |at, left: &BTreeSet<_>| hops[&at].iter().copied().find(|it| left.contains(it));
-    while let Some(&end) = left.iter().find(|&&at| onward(at, &left).is_none()) {
-        left.remove(&end);
-    }
-    let mut path = vec![*left.first()?];
-    loop {
-        let next = onward(*path.last()?, &left)?;
-        let seen = path.iter().position(|&at| at == next);
-        path.push(next);
-        if let Some(start) = seen {
-            return Some(path.split_off(start));
+    let mut untried: BTreeMap<_, _> = hops.iter().map(|(&at, next)| (at, next.iter())).collect();
+    let (mut path, mut on_path) = (Vec::new(), BTreeSet::new());
+    for &start in hops.keys() {
+        let mut next = Some(start);
+        loop {
+            match next {
+                Some(at) if !on_path.insert(at) => {
+                    return Some(path.into_iter().skip_while(|&it| it != at).chain([at]).collect());
+                }
+                Some(at) => path.push(at),
+                None => _ = on_path.remove(&path.pop()?),
+            }
+            let Some(last) = path.last() else { break };
+            next = untried.get_mut(last).and_then(Iterator::next).copied();
         }
     }
+    None
 }

@@ -65,6 +65,10 @@ impl Point {
     pub fn links(&self) -> impl Iterator<Item = (&Linkset, &Link)> {
         self.linksets.iter().flat_map(|set| set.links.iter().map(move |link| (set, link)))
     }
+
+    pub fn has_link(&self, name: &str) -> bool {
+        self.links().any(|(_, link)| link.name == name)
+    }
 }
 
 /// All the links of a set are M3UA, in the same role, or none is.

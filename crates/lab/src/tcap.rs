@@ -9,6 +9,10 @@ pub struct Tcap {
     pub reject_timeout: Duration,
 }
 
+impl Tcap {
+    pub const MAX_TIMEOUT: Duration = Duration::from_hours(48);
+}
+
 impl Default for Tcap {
     fn default() -> Self {
         Self {

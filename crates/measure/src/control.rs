@@ -8,7 +8,6 @@ use crate::{Row, Rule, Span};
 const MOST_CONTROLLERS: usize = 16;
 const MOST_LOGS: usize = 8;
 const LARGEST_LOG: u32 = 10_000;
-const MOST_RULES: usize = 64;
 
 /// A point's own defaults.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -251,8 +250,8 @@ impl<E> Controller<E> {
                     None => self.obey(Command::Allow(outlet, rows)),
                 };
             }
-            Command::SetRules(rules) if rules.len() > MOST_RULES => {
-                return Err(Refusal::TooMany(MOST_RULES, "rules"));
+            Command::SetRules(rules) if rules.len() > Rule::MOST => {
+                return Err(Refusal::TooMany(Rule::MOST, "rules"));
             }
             Command::SetRules(rules) => self.rules = rules,
             // These are about the address, not about what it has asked for.

@@ -39,6 +39,9 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Of one controlling address.
+    pub const MOST: usize = 64;
+
     pub fn check(&self, has_link: impl Fn(&str) -> bool) -> Result<(), Refusal> {
         let (is_of_link, is_of_sccp) =
             (self.on.unit().ends_with("/SL"), self.on >= Row::NoTranslationForNature);

@@ -134,3 +134,26 @@ fn a_rule_that_cannot_work_is_refused() {
         assert_eq!(rule.check(|link| link == "b/0").is_ok(), works, "{rule:?}");
     }
 }
+
+#[test]
+fn addresses_logs_and_rules_have_their_limits() {
+    let mut control = Control::<()>::new(&Settings::default());
+    let mut accepted = |command: &dyn Fn(usize) -> (String, Command)| {
+        (0..99).map(command).take_while(|(to, it)| control.obey(to, it.clone()).is_ok()).count()
+    };
+    let log = |n: usize, size| ("lab".into(), Command::CreateLog { name: n.to_string(), size });
+    let rule = Rule { on: Row::Failure, threshold: 1, action: Action::Test, link: None };
+    assert_eq!(accepted(&|n| (n.to_string(), Command::Initialize)), 15);
+    assert_eq!(accepted(&|n| log(0, 10_000 + n as u32)), 1);
+    assert_eq!(accepted(&|n| log(n, 1)), 7);
+    assert_eq!(accepted(&|n| ("lab".into(), Command::SetRules(vec![rule.clone(); n + 1]))), 64);
+}
+
+#[test]
+fn a_meter_keeps_its_latest_indicators() {
+    let mut meter = Meter::default();
+    for _ in 0..16_385 {
+        meter.indicate(ss7lab_types::Time::ZERO, Row::Failure, "", 1);
+    }
+    assert_eq!((meter.indicators().len(), meter.indicators()[0].sequence), (16_384, 2));
+}

@@ -5,6 +5,8 @@
 
 mod encoding;
 mod table;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::fmt;
@@ -16,8 +18,11 @@ use toml::de::{DeTable, DeValue};
 pub use table::Table;
 pub use value::Value;
 
-/// Far above any lab, and small enough to refuse a capture or a disk image at once.
-const MAX_SIZE: u64 = 64 << 20;
+/// Room for 100,000 translations or routes. Parsing can take a hundred times as much memory.
+const MAX_SIZE: u64 = 8 << 20;
+/// Of a message, and of a key or a line that it quotes, in octets.
+const MAX_MESSAGE: usize = 1000;
+const MAX_QUOTED: usize = 200;
 
 /// A fault in a file, or a warning about one.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -47,11 +52,14 @@ impl fmt::Display for Error {
 pub struct Document {
     file: String,
     text: String,
+    line_ends: Vec<usize>,
 }
 
 impl Document {
     pub fn new(file: &str, text: &str) -> Self {
-        Self { file: file.into(), text: encoding::normalized(text) }
+        let text = encoding::normalized(text);
+        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        Self { file: file.into(), text, line_ends }
     }
 
     pub fn open(path: &Path) -> Result<Self, Error> {
@@ -69,6 +77,11 @@ impl Document {
         Ok(Self::new(&file, &encoding::decode(&octets)))
     }
 
+    /// Decoded and with plain line endings, for a file that is not TOML.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// Parses the document and gives its top table to `read`.
     pub fn read<T>(
         &self,
@@ -76,7 +89,12 @@ impl Document {
     ) -> Result<T, Error> {
         let top = DeTable::parse(&self.text).map_err(|error| {
             let line = error.span().map_or("", |span| self.line_at(span.start));
-            let message = format!("this is not valid TOML: {}, in: {line}", error.message());
+            let cause = encoding::mishap(line).unwrap_or(match error.message() {
+                cause if cause.contains("recurs") => "it is nested too deeply",
+                cause => cause,
+            });
+            let line = abridged(line, MAX_QUOTED);
+            let message = format!("this is not valid TOML: {cause}, in: {line}");
             self.error(error.span(), "", message)
         })?;
         let top = DeValue::Table(top.into_inner());
@@ -84,18 +102,29 @@ impl Document {
     }
 
     fn line_at(&self, offset: usize) -> &str {
-        let line = self.text.lines().nth(self.line_number(offset) - 1).unwrap_or("").trim();
-        &line[..line.floor_char_boundary(120)]
+        self.text.lines().nth(self.line_number(offset) - 1).unwrap_or("").trim()
     }
 
     fn line_number(&self, offset: usize) -> usize {
-        self.text.bytes().take(offset).filter(|&octet| octet == b'\n').count() + 1
+        self.line_ends.partition_point(|&end| end < offset) + 1
     }
 
     fn error(&self, span: Option<Range<usize>>, key: &str, message: String) -> Error {
         let line = span.map(|span| self.line_number(span.start));
-        Error { file: self.file.clone(), line, key: key.into(), message }
+        let (key, message) = (abridged(key, MAX_QUOTED), abridged(&message, MAX_MESSAGE));
+        Error { file: self.file.clone(), line, key, message }
     }
+}
+
+/// Leaves out the middle of a text that has more than `most` octets. A message that quotes a long
+/// input has its cause at one end or the other.
+pub fn abridged(text: &str, most: usize) -> String {
+    if text.len() <= most {
+        return text.into();
+    }
+    let head = &text[..text.floor_char_boundary(most / 2)];
+    let tail = &text[text.ceil_char_boundary(text.len() - most / 2)..];
+    format!("{head}…{tail}")
 }
 
 /// "a, b or c".

@@ -10,14 +10,8 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(this: Value<'a>) -> Result<Self, Error> {
-        let mut unread: Vec<(String, Value)> = Vec::new();
-        for (key, value) in this.entries()? {
-            let key = key.to_lowercase().replace('-', "_");
-            if unread.iter().any(|(earlier, _)| *earlier == key) {
-                return Err(value.error(format!("{key} is given twice: keep one")));
-            }
-            unread.push((key, value));
-        }
+        let unread = this.entries_by(plain)?.into_iter();
+        let unread = unread.map(|(key, value)| (plain(key), value)).collect();
         Ok(Self { this, unread, known: Vec::new() })
     }
 
@@ -69,6 +63,13 @@ impl<'a> Table<'a> {
     }
 }
 
+fn plain(key: &str) -> String {
+    key.to_lowercase().replace('-', "_")
+}
+
 fn resembles(written: &str, key: &str) -> bool {
-    strsim::damerau_levenshtein(written, key) <= 1 + key.len() / 8
+    let slips = 1 + key.len() / 8;
+    // The distance needs a table of one length by the other.
+    written.chars().count() <= key.len() + slips
+        && strsim::damerau_levenshtein(written, key) <= slips
 }

@@ -1,4 +1,5 @@
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
@@ -6,6 +7,7 @@ use std::time::Duration;
 use ss7lab_types::{PointCode, PointCodeFormat};
 use toml::de::DeValue;
 
+use super::encoding::NOT_UTF8;
 use super::{Document, Error, Table, alternatives};
 
 /// A value, and where it stands.
@@ -15,6 +17,8 @@ pub struct Value<'a> {
     key: String,
     span: Range<usize>,
     value: &'a DeValue<'a>,
+    /// More of this table, under headings that spell its name otherwise.
+    continuations: Vec<&'a DeValue<'a>>,
 }
 
 impl<'a> Value<'a> {
@@ -24,7 +28,7 @@ impl<'a> Value<'a> {
         span: Range<usize>,
         value: &'a DeValue<'a>,
     ) -> Self {
-        Self { document, key, span, value }
+        Self { document, key, span, value, continuations: Vec::new() }
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -36,11 +40,15 @@ impl<'a> Value<'a> {
         format!("{} on line {}", self.key, self.document.line_number(self.span.start))
     }
 
+    fn as_written(&self) -> &'a str {
+        self.document.text.get(self.span.clone()).unwrap_or_default()
+    }
+
     fn expected(&self, what: impl Display) -> Error {
         let found = match self.value {
             DeValue::Table(_) => "a table",
             DeValue::Array(_) => "a list",
-            _ => self.document.text.get(self.span.clone()).unwrap_or("this"),
+            _ => self.as_written(),
         };
         self.error(format!("expected {what}, found {found}"))
     }
@@ -49,11 +57,9 @@ impl<'a> Value<'a> {
     fn scalar(&self) -> Option<Cow<'a, str>> {
         Some(match self.value {
             DeValue::String(text) => text.trim().into(),
-            DeValue::Integer(integer) => {
-                match i128::from_str_radix(integer.as_str(), integer.radix()) {
-                    Ok(number) => number.to_string().into(),
-                    Err(_) => integer.as_str().into(),
-                }
+            // As a title's digits, 0x44 must not become 68.
+            DeValue::Integer(_) => {
+                self.as_written().trim_start_matches('+').replace('_', "").into()
             }
             DeValue::Float(float) => float.as_str().into(),
             DeValue::Boolean(truth) => truth.to_string().into(),
@@ -64,7 +70,7 @@ impl<'a> Value<'a> {
     pub fn text(&self) -> Result<Cow<'a, str>, Error> {
         let text = self.scalar().ok_or_else(|| self.expected("text in quotes"))?;
         match text.contains(char::REPLACEMENT_CHARACTER) {
-            true => Err(self.error("this text is not UTF-8: save the file as UTF-8")),
+            true => Err(self.error(NOT_UTF8)),
             false => Ok(text),
         }
     }
@@ -104,7 +110,7 @@ impl<'a> Value<'a> {
     pub fn duration(&self, range: RangeInclusive<Duration>) -> Result<Duration, Error> {
         let duration = self.scalar().and_then(|text| {
             let text = text.to_lowercase();
-            let units = [("ms", 1e3), ("s", 1e6), ("min", 60e6)];
+            let units = [("ms", 1e3), ("s", 1e6), ("min", 60e6), ("h", 3600e6)];
             let (number, micros) =
                 units.iter().find_map(|(unit, micros)| Some((text.strip_suffix(unit)?, micros)))?;
             let number = number.trim().parse::<f64>().ok().filter(|number| *number >= 0.0)?;
@@ -138,15 +144,38 @@ impl<'a> Value<'a> {
 
     /// The entries of a table whose keys are the user's own, in the order written.
     pub fn entries(&self) -> Result<Vec<(&'a str, Self)>, Error> {
-        let table = self.value.as_table().ok_or_else(|| self.expected("a table"))?;
-        let entries = table.iter().map(|(key, value)| {
-            let name = key.get_ref().trim();
+        self.entries_by(str::to_lowercase)
+    }
+
+    /// Keys are the same if `plain` makes them so. Tables of the same key are one table.
+    pub(super) fn entries_by(
+        &self,
+        plain: fn(&str) -> String,
+    ) -> Result<Vec<(&'a str, Self)>, Error> {
+        let first = self.value.as_table().ok_or_else(|| self.expected("a table"))?;
+        let more = self.continuations.iter().copied().filter_map(DeValue::as_table);
+        let (mut entries, mut positions) = (Vec::<(&str, Self)>::new(), HashMap::new());
+        for (key, value) in [first].into_iter().chain(more).flat_map(|table| table.iter()) {
+            let (name, is_table) = (key.get_ref().trim(), value.get_ref().is_table());
             let path =
                 if self.key.is_empty() { name.into() } else { format!("{}.{name}", self.key) };
-            let span = if value.get_ref().is_table() { key.span() } else { value.span() };
-            (name, Self::new(self.document, path, span, value.get_ref()))
-        });
-        Ok(entries.collect())
+            let span = if is_table { key.span() } else { value.span() };
+            let entry = Self::new(self.document, path, span, value.get_ref());
+            let position = *positions.entry(plain(name)).or_insert(entries.len());
+            match entries.get_mut(position) {
+                None => entries.push((name, entry)),
+                Some((_, earlier)) if is_table && earlier.value.is_table() => {
+                    earlier.continuations.push(entry.value);
+                }
+                Some((_, earlier)) => {
+                    return Err(entry.error(format!(
+                        "{name} is given twice, as letter case makes no difference: see {}",
+                        earlier.place()
+                    )));
+                }
+            }
+        }
+        Ok(entries)
     }
 
     /// The items of a list. A lone value counts as a list of one.
@@ -156,6 +185,16 @@ impl<'a> Value<'a> {
             Self::new(self.document, format!("{}[{index}]", self.key), item.span(), item.get_ref())
         });
         items.collect()
+    }
+
+    /// Refuses a longer list. `noun` is plural.
+    pub fn at_most(&self, most: usize, noun: &str) -> Result<&Self, Error> {
+        match self.value.as_array().map_or(1, |list| list.len()) {
+            count if count > most => {
+                Err(self.error(format!("there are {count} {noun}, and the limit is {most}")))
+            }
+            _ => Ok(self),
+        }
     }
 
     pub fn list<T>(&self, read: impl FnMut(&Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {

@@ -4,6 +4,9 @@ use super::only_if;
 use crate::document::{Error, Table, Value};
 use crate::{Address, Endpoint, Side, Transport};
 
+const MAX_HOMES: usize = 16;
+const MAX_PEERS: usize = 256;
+
 /// The local ends in use. Two links can share one only if their far ends differ.
 pub(super) type Sockets<'a> = HashMap<(Transport, Side), Value<'a>>;
 
@@ -23,7 +26,8 @@ pub(super) fn read<'a>(
         (None, Some(written)) => {
             refuse(bind, "bind goes with connect; to choose who may connect, use peer")?;
             let (transport, local) = urls(&written)?;
-            let peer = peer.map(|peer| peer.list(partial)).transpose()?;
+            let peer = peer.map(|peer| peer.at_most(MAX_PEERS, "addresses")?.list(partial));
+            let peer = peer.transpose()?;
             (written, transport, Side::Listen { local, peer: peer.unwrap_or_default() })
         }
         (Some(_), Some(listen)) => return Err(listen.error("give connect or listen, not both")),
@@ -83,7 +87,7 @@ fn homes<'a>(
     transport: Transport,
     read: impl FnMut(&Value<'a>) -> Result<Address, Error>,
 ) -> Result<Vec<Address>, Error> {
-    let homes = written.list(read)?;
+    let homes = written.at_most(MAX_HOMES, "addresses")?.list(read)?;
     let is_repeated = |index: usize| homes[..index].contains(&homes[index]);
     Err(written.error(match &homes[..] {
         [] => "give at least one address",

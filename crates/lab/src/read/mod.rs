@@ -16,11 +16,13 @@ mod test_port;
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::document::{Document, Error, Table, Value};
 use crate::{Lab, Placement, Service};
+
+/// All the codes of an ITU network.
+const MAX_POINTS: usize = 1 << 14;
 
 impl Lab {
     pub fn load(path: &Path) -> Result<Self, Error> {
@@ -36,10 +38,11 @@ impl Lab {
     pub fn of_points(table: &mut Table<'_>) -> Result<Self, Error> {
         let mut claims = Claims::default();
         let written = table.required("points", "{ a = { pc = 1 } }")?;
-        let points = named(&written, |name, table| point::read(name, table, &mut claims))?;
-        if points.is_empty() {
-            return Err(written.error("a lab needs a point, such as [points.a] with pc = 1"));
-        }
+        let points = match written.entries()?.len() {
+            0 => Err(written.error("a lab needs a point, such as [points.a] with pc = 1")),
+            1..=MAX_POINTS => named(&written, |name, table| point::read(name, table, &mut claims)),
+            _ => Err(written.error(format!("a lab has at most {MAX_POINTS} points"))),
+        }?;
         Ok(Self { points, ..Self::default() })
     }
 
@@ -65,27 +68,35 @@ fn lab(table: &mut Table<'_>) -> Result<Lab, Error> {
 }
 
 fn profiles(table: &Value<'_>) -> Result<Vec<(String, PathBuf)>, Error> {
-    let profile = |(name, path): (&str, Value<'_>)| Ok((name.into(), (&*path.text()?).into()));
+    let profile = |(name, path): (&str, Value<'_>)| {
+        check_name(name, &path)?;
+        Ok((name.into(), (&*path.text()?).into()))
+    };
     table.entries()?.into_iter().map(profile).collect()
 }
 
-/// Reads tables that the user has named. Names go into commands, logs and link names.
+/// Reads tables that the user has named.
 fn named<'a, T>(
     tables: &Value<'a>,
     mut read: impl FnMut(&str, &mut Table<'a>) -> Result<T, Error>,
 ) -> Result<Vec<T>, Error> {
-    let mut names = HashSet::new();
     let read_entry = |(name, value): (&str, Value<'a>)| {
-        let plain = name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
-        if !plain || !(1..=64).contains(&name.len()) || name.starts_with('-') {
-            return Err(value.error("a name is 1 to 64 letters, digits, dots, - and _"));
-        }
-        if !names.insert(name.to_lowercase()) {
-            return Err(value.error("this name is given twice: rename one"));
-        }
+        check_name(name, &value)?;
         value.table(|table| read(name, table))
     };
     tables.entries()?.into_iter().map(read_entry).collect()
+}
+
+/// Names go into commands, logs and link names.
+fn check_name(name: &str, named: &Value<'_>) -> Result<(), Error> {
+    let plain = name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
+    match plain && (1..=64).contains(&name.len()) && !name.starts_with('-') {
+        true => Ok(()),
+        false if name.contains(char::REPLACEMENT_CHARACTER) => {
+            Err(named.error("this name is not UTF-8: save the file as UTF-8"))
+        }
+        false => Err(named.error("a name is 1 to 64 letters, digits, dots, - and _")),
+    }
 }
 
 fn placement(table: &mut Table<'_>) -> Result<Placement, Error> {

@@ -59,5 +59,7 @@ fn two_link_sets_to_one_point_are_refused() {
 fn a_loop_of_preferred_routes_is_a_warning_and_a_mated_pair_is_none() {
     let looped = stps(&[&[(1, 0)], &[(2, 0)], &[(3, 0)], &[(8, 0), (1, 0)]]).unwrap();
     assert_eq!(looped.warnings(), ["the routes to 9 make a loop: p1 -> p2 -> p3 -> p1"]);
+    let diamond = stps(&[&[(1, 0), (2, 0)], &[(3, 0)], &[(3, 0)], &[(8, 0)]]).unwrap();
+    assert!(diamond.warnings().is_empty());
     assert!(stps(&[&[(8, 0), (1, 1)], &[(8, 0), (0, 1)]]).unwrap().warnings().is_empty());
 }

@@ -1,5 +1,6 @@
 //! A point's `omap` table.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -28,19 +29,22 @@ pub(super) fn read(table: &mut Table<'_>, point: &Point) -> Result<Omap, Error> 
 }
 
 fn groups(list: &Value<'_>, point: &Point) -> Result<Vec<CircuitGroup>, Error> {
-    let mut groups: Vec<CircuitGroup> = Vec::new();
-    for item in list.items() {
+    // The last CIC of each group, by its far end and its first.
+    let mut taken = BTreeMap::<_, u16>::new();
+    list.list(|item| {
         let group = item.table(|table| group(table, point))?;
-        let shared = groups.iter().filter(|other| other.to == group.to).find_map(|other| {
-            let cic = other.cics.start().max(group.cics.start());
-            (other.cics.contains(cic) && group.cics.contains(cic)).then_some(cic)
-        });
-        if let Some(cic) = shared {
-            return Err(item.error(format!("CIC {cic} to {} is in an earlier group", group.to)));
+        let (to, first, last) = (group.to, *group.cics.start(), *group.cics.end());
+        match taken.range((to, 0)..=(to, last)).next_back() {
+            Some((&(_, start), &end)) if end >= first => {
+                let cic = first.max(start);
+                Err(item.error(format!("CIC {cic} to {to} is in an earlier group")))
+            }
+            _ => {
+                taken.insert((to, first), last);
+                Ok(group)
+            }
         }
-        groups.push(group);
-    }
-    Ok(groups)
+    })
 }
 
 fn group(table: &mut Table<'_>, point: &Point) -> Result<CircuitGroup, Error> {
@@ -120,6 +124,7 @@ mod tests {
     #[test]
     fn a_wrong_key_is_explained() {
         for (keys, explanation) in [
+            ("circuits = [{ to = 2, cics = 5 }, { to = 2, cics = '1-9' }]", "CIC 5 to 2 is in an"),
             ("threshold = 49", "from 1 to 48"),
             ("circuits = [{ to = 2, cics = '31-1' }]", "a range such as"),
             ("circuits = [{ to = 2, cics = '1-9' }, { to = 2, cics = 9 }]", "CIC 9 to 2 is in an"),

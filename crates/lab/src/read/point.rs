@@ -107,10 +107,14 @@ fn routes(table: &mut Table<'_>, point: &Point) -> Result<Vec<Route>, Error> {
     {
         return Err(error);
     }
-    let mut seen = HashSet::new();
+    let names = point.linksets.iter().map(|linkset| linkset.name.to_lowercase());
+    let (positions, mut seen) = (names.zip(0..).collect::<HashMap<_, usize>>(), HashSet::new());
     let mut read = |table: &mut Table<'_>| {
         let to = remote_pc(&table.required("to", "2")?, point)?;
-        let via = linkset_position(&table.required("via", "\"stp\"")?, &point.linksets)?;
+        let via = table.required("via", "\"stp\"")?.parsed(|name| {
+            let position = positions.get(&name.to_lowercase()).copied();
+            position.ok_or_else(|| no_linkset(name, &point.linksets))
+        })?;
         let priority = table.optional("priority", |value| value.integer(0..=u8::MAX))?;
         if !seen.insert((to, via)) {
             return Err(table.error("this route is given twice: keep one"));
@@ -125,14 +129,10 @@ fn routes(table: &mut Table<'_>, point: &Point) -> Result<Vec<Route>, Error> {
     Ok(routes)
 }
 
-fn linkset_position(value: &Value<'_>, linksets: &[Linkset]) -> Result<usize, Error> {
-    let name = value.text()?;
-    let lower = name.to_lowercase();
-    linksets.iter().position(|linkset| linkset.name.to_lowercase() == lower).ok_or_else(|| {
-        let names: Vec<_> = linksets.iter().map(|linkset| linkset.name.as_str()).collect();
-        let names = if names.is_empty() { "none".into() } else { names.join(", ") };
-        value.error(format!("there is no link set {name:?}: this point has {names}"))
-    })
+fn no_linkset(name: &str, linksets: &[Linkset]) -> String {
+    let names: Vec<_> = linksets.iter().map(|linkset| linkset.name.as_str()).collect();
+    let names = if names.is_empty() { "none".into() } else { names.join(", ") };
+    format!("there is no link set {name:?}: this point has {names}")
 }
 
 fn turnaround(table: &mut Table<'_>, format: PointCodeFormat) -> Result<Turnaround, Error> {

@@ -10,6 +10,9 @@ use super::point::remote_pc;
 use crate::document::{Error, Table, Value};
 use crate::{Point, Tcap};
 
+/// Of one translation. An SRVT carries them all in one message.
+const MAX_DESTINATIONS: usize = 16;
+
 pub(super) fn defaults(variant: Variant, pc: PointCode) -> Settings {
     Settings {
         variant,
@@ -58,7 +61,9 @@ pub(super) fn tcap(table: &mut Table<'_>) -> Result<Tcap, Error> {
 
 fn rule(table: &mut Table<'_>, point: &Point) -> Result<Rule, Error> {
     let written = table.required("to", "2")?;
-    let to = written.list(|value| value.point_code(point.pc_format))?;
+    let to = written
+        .at_most(MAX_DESTINATIONS, "points")?
+        .list(|value| value.point_code(point.pc_format))?;
     if to.is_empty() {
         return Err(written.error("a translation needs a point to go to"));
     }
@@ -103,7 +108,7 @@ fn ssn(value: &Value<'_>) -> Result<u8, Error> {
 }
 
 fn timer(table: &mut Table<'_>, key: &'static str, default: Duration) -> Result<Duration, Error> {
-    let range = Duration::from_millis(100)..=Duration::from_hours(48);
+    let range = Duration::from_millis(100)..=Tcap::MAX_TIMEOUT;
     Ok(table.optional(key, |value| value.duration(range))?.unwrap_or(default))
 }
 
@@ -175,6 +180,7 @@ mod tests {
     fn a_wrong_key_is_explained() {
         for (keys, explanation) in [
             ("translations = [{ prefix = '+44', to = 2 }]", "each 0 to 9 or a to f"),
+            ("translations = [{ prefix = 0x44, to = 2 }]", "each 0 to 9 or a to f"),
             ("translations = [{ to = [] }]", "needs a point"),
             ("translations = [{ to = 2 }, { to = 3 }]", "translation is given twice"),
             ("subsystems = [{ ssn = 1 }]", "from 2 to 255"),

@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 
 use crate::*;
 
@@ -16,12 +16,6 @@ links = [{ protocol = "m3ua", role = "asp", connect = "tcp://127.0.0.1:2905", ro
 
 fn parse(text: &str) -> Lab {
     Lab::parse(text, "lab.toml").unwrap()
-}
-
-fn load(octets: &[u8]) -> Result<Lab, document::Error> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, octets).unwrap();
-    Lab::load(file.path()).map(|lab| Lab { name: String::new(), ..lab })
 }
 
 #[track_caller]
@@ -225,42 +219,49 @@ fn an_mtp2_link_that_cannot_work_is_refused() {
 }
 
 #[test]
-fn a_file_as_people_save_it_reads_like_a_clean_one() {
-    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
-    let typed = LAB.replace("adjacent = 7", "Adjacent =\u{a0}' 7 '").replace("\"asp\"", "' ASP'");
-    for octets in [
-        format!("\u{feff}{LAB}").into_bytes(),
-        LAB.replace('\n', "\r\n").into_bytes(),
-        LAB.replace('\n', "\r").into_bytes(),
-        utf16(&format!("\u{feff}{LAB}")),
-        utf16(LAB),
-        [b"# K\xf6ln\n", LAB.as_bytes()].concat(),
-        typed.into_bytes(),
-    ] {
-        assert_eq!(load(&octets), Ok(parse(LAB)));
-    }
+fn a_list_or_a_name_past_its_limit_is_refused() {
+    let list = |count, item: fn(usize) -> String| Vec::from_iter((0..count).map(item)).join(",");
+    let link = |keys: String| LAB.replace("connect = \"tcp://127.0.0.1:2905\"", &keys);
+    let point = |keys: String| format!("[points.a]\npc = 1\n{keys}");
+    let check = |most: usize, lab: &dyn Fn(usize) -> String, cause: &str| {
+        parse(&lab(most));
+        let error = Lab::parse(&lab(most + 1), "").unwrap_err().message;
+        assert!(error.contains(cause), "{error}");
+    };
+    let homes =
+        |count| link(format!("connect = [{}]", list(count, |n| format!("'sctp://h{n}:1'"))));
+    check(16, &homes, "there are 17 addresses, and the limit is 16");
+    let peers = |count| list(count, |n| format!("'h{n}'"));
+    check(256, &|count| link(format!("listen = 'tcp://a:1', peer = [{}]", peers(count))), "is 256");
+    check(253, &|count| link(format!("connect = 'tcp://{}:1'", "h".repeat(count))), "an address");
+    check(
+        64,
+        &|count| LAB.replace("points.a", &format!("points.{}", "a".repeat(count))),
+        "1 to 64",
+    );
+    let links = |count| list(count, |_| "{ protocol = 'm2pa', connect = 'tcp://a:1' }".into());
+    let set = |count| point(format!("linksets.s = {{ adjacent = 2, links = [{}] }}", links(count)));
+    check(16, &set, "a link set has 1 to 16 links");
+    let to = |count| point(format!("sccp.translations.to = [{}]", list(count, |n| n.to_string())));
+    check(16, &to, "there are 17 points, and the limit is 16");
+    let rules = |count| list(count, |_| "{ on = 1.2, action = 'test' }".into());
+    check(64, &|count| point(format!("measurements.rules = [{}]", rules(count))), "65 rules");
+    let points = |count| list(count, |n| format!("p{n} = {{ pc = {n} }}"));
+    check(16_384, &|count| format!("points = {{ {} }}", points(count)), "at most 16384 points");
 }
 
 #[test]
-fn a_legacy_code_page_in_a_value_is_refused() {
-    let error = load(b"[points.a]\npc = 1\npc_format = '\xf6'").unwrap_err();
-    assert_eq!((error.line, error.message.contains("not UTF-8")), (Some(3), true));
-}
-
-#[test]
-fn the_example_labs_load() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../labs");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let labs = files.filter(|path| path.is_file()).map(|path| Lab::load(&path).unwrap());
-    assert!(labs.count() >= 3);
+fn a_table_of_very_many_keys_or_a_very_long_one_is_refused() {
+    let keys = String::from_iter((0..50_000).map(|number| format!("k{number} = 1\n")));
+    assert_refused(&format!("[points.a]\npc = 1\n{keys}"), "3: points.a.k0: unknown key");
+    assert_refused(
+        &format!("[points.a]\n{} = 1", "p".repeat(1 << 20)),
+        "1: points.a: pc is missing",
+    );
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn a_damaged_file_is_read_or_refused_with_a_line(at in 0..LAB.len(), cut in 0..8usize, text in ".{0,4}") {

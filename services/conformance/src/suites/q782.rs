@@ -36,7 +36,13 @@ impl Particulars for Q782 {
     }
 
     fn read(table: &mut Table<'_>, bench: &Lab, capabilities: Capabilities) -> Result<Self, Error> {
-        let b = bench.point("b").and_then(|b| Some((b, b.linksets.first()?.adjacent)));
+        let is = |point: &Point, name: &str| point.name.eq_ignore_ascii_case(name);
+        let is_stranger = |point: &&Point| POINTS.iter().all(|(name, _)| !is(point, name));
+        if let Some(Point { name, .. }) = bench.points.iter().find(is_stranger) {
+            return Err(table.error(format!("the sheets have no point {name}: theirs are b to f")));
+        }
+        let find = |name: &str| bench.points.iter().find(|point| is(point, name));
+        let b = find("b").and_then(|b| Some((b, b.linksets.first()?.adjacent)));
         let (b, a) = b.ok_or_else(|| table.error("this suite needs a point b with a link set"))?;
         let configurations = Configuration::ALL.map(|it| (it.name(), it));
         let functions = Function::ALL.map(|it| (it.name(), it));
@@ -52,7 +58,7 @@ impl Particulars for Q782 {
         profile.points[Sp::A] = Some(a);
         let mut points = Vec::new();
         for (name, role) in POINTS {
-            let Some(point) = bench.point(name) else { continue };
+            let Some(point) = find(name) else { continue };
             add_point(&mut profile, role, point)
                 .map_err(|cause| table.error(format!("point {name} {cause}")))?;
             points.extend((!point.linksets.is_empty()).then(|| point.clone()));

@@ -1,6 +1,8 @@
 use std::path::Path;
 
+use proptest::prelude::*;
 use ss7lab_lab::document::Document;
+use ss7lab_seeded::{seeded, text_mutations};
 use tonic::Code;
 
 use crate::profile::Profile;
@@ -65,6 +67,29 @@ fn a_wrong_tup_profile_is_refused() {
 }
 
 #[test]
+fn no_point_of_a_q782_profile_is_ignored() {
+    let with =
+        |point: &str| read(&format!("{BENCH}[points.{point}]\npc = 1\n[q782]")).err().unwrap();
+    assert!(with("C").ends_with("point c has the point code of the equipment"));
+    assert!(with("cc").ends_with("the sheets have no point cc: theirs are b to f"));
+}
+
+#[test]
+fn no_misspelt_key_of_an_example_profile_is_ignored() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../labs/profiles");
+    for name in ["adapter", "commands", "operator", "tup", "q782/profile"] {
+        let text = std::fs::read_to_string(folder.join(format!("{name}.toml"))).unwrap();
+        let text =
+            Vec::from_iter(text.lines().filter_map(|line| line.split('#').next())).join("\n");
+        assert_eq!(read(&text.replace('\n', " \r\n")).err(), None);
+        for (end, _) in text.match_indices(" = ") {
+            let wrong = format!("{}q{}", &text[..end], &text[end..]);
+            assert!(read(&wrong).is_err(), "{name}: {}", &text[..end]);
+        }
+    }
+}
+
+#[test]
 fn a_profile_serves_its_own_suites_and_one_run_at_a_time() {
     let refusal = |profile: &Profile| profile.book("q781").err().map(|status| status.code());
     assert_eq!(refusal(&read(BENCH).unwrap()), Some(Code::InvalidArgument));
@@ -73,4 +98,20 @@ fn a_profile_serves_its_own_suites_and_one_run_at_a_time() {
     assert_eq!(refusal(&profile), Some(Code::FailedPrecondition));
     drop(booking);
     assert_eq!(refusal(&profile), None);
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn a_damaged_profile_is_read_or_refused_with_a_line(text in text_mutations([
+        include_str!("../../../../labs/profiles/adapter.toml"),
+        include_str!("../../../../labs/profiles/commands.toml"),
+        include_str!("../../../../labs/profiles/q782/profile.toml"),
+        include_str!("../../../../labs/profiles/tup.toml"),
+    ])) {
+        if let Err(error) = Profile::read("card", &Document::new("card.toml", &text), Path::new("/")) {
+            prop_assert!(error.line.is_some(), "{}", error);
+        }
+    }
 }

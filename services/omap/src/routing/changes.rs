@@ -37,9 +37,14 @@ impl Management {
             let message = format!("a change has from 1 to {MOST_ENTRIES} relations");
             return Err(Status::invalid_argument(message));
         }
+        if plan.steps.iter().any(|step| step.entries.is_empty()) {
+            let message = "a step needs a relation to add, modify or delete";
+            return Err(Status::invalid_argument(message));
+        }
         if due.is_some_and(|due| due.seconds < timestamp().seconds) {
             return Err(Status::invalid_argument("the time of activation is past"));
         }
+        plan.steps.iter_mut().for_each(|step| self.respell(&mut step.point));
         let mut latest = self.versions.latest.lock().await;
         let (steps, scheduled) =
             (self.prepare_steps(&plan).await?, self.store().changes(true).await?);
@@ -107,6 +112,14 @@ impl Management {
         Self::check_conflicts(&steps, &self.store().changes(true).await?)?;
         self.commit(&mut latest, &mut steps, None).await?;
         Ok(self.follow_up(steps, !request.waive_mrvt).await)
+    }
+
+    /// A plan is a file that people write, in which letter case makes no difference.
+    fn respell(&self, point: &mut String) {
+        let (mut names, lower) = (self.sites.iter().map(|it| &it.lab.name), point.to_lowercase());
+        if let Some(name) = names.find(|name| name.to_lowercase() == lower) {
+            point.clone_from(name);
+        }
     }
 
     /// Every step is checked before any is taken.

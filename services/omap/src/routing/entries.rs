@@ -44,9 +44,6 @@ pub(super) fn edit(
         }
         summaries.push(summary(entry, dpc));
     }
-    if destinations.is_empty() {
-        return Err("a step needs a relation to add, modify or delete".into());
-    }
     Ok(Edit {
         overrides: overrides.into_values().collect(),
         destinations,
