@@ -1,6 +1,7 @@
 """Measurements, from the counting in real processes to the database."""
 
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import grpc
 import pytest
@@ -111,6 +112,40 @@ def test_a_controller_gets_reports_and_logs_and_rules_act(ss7lab, api):
 
     until(lambda: log("last") == ["1.10"], "the log")
     assert log("recent") == ["1.2", "1.10"]
+
+
+def test_rules_that_a_caller_sets_replace_the_old_ones_and_act(ss7lab, api, lab):
+    def set_rules(*rules):
+        request = Control(point="stp", command="COMMAND_SET_RULES", rules=rules)
+        answer = MeasurementServiceStub(api.channel).ControlMeasurements(request, timeout=PATIENCE)
+        return [(rule.on.row, rule.action) for rule in answer.controllers[0].rules]
+
+    set_rules({"on": {"row": "1.2"}, "action": "test"})
+    on_loss = {"on": {"row": "5.1"}, "action": "mrvt"}
+    assert set_rules(on_loss) == [("5.1", "mrvt")]
+    for wrong, cause in [
+        ([on_loss | {"action": "reboot"}], "an action is one of"),
+        ([on_loss | {"action": "test"}], "the rule must name one"),
+        ([on_loss | {"action": "test", "link": "c/0"}], "has no link"),
+        ([on_loss | {"on": {"row": "3.1"}}], "not reported on occurrence"),
+        ([on_loss] * 65, "no more than 64 rules"),
+    ]:
+        assert cause in refusal(partial(set_rules, *wrong))[1]
+
+    ss7lab.json("link", "faults", "stp", "b/0", "--cut")
+    [note] = until(lambda: events(ss7lab, "stp", "rule"), "the rule to act")
+    run = ss7lab.await_end(note["detail"].removeprefix("on 5.1: mrvt to 2: run "))
+    assert (run["cause"], run["verdict"]) == ("rule", "fail")
+
+
+@pytest.mark.long
+@pytest.mark.timeout(400)
+def test_a_period_is_transferred_when_it_ends(api, lab):
+    request = omap.WatchMeasurementsRequest(point="stp")
+    watch = MeasurementServiceStub(api.channel).WatchMeasurements(request, timeout=300 + PATIENCE)
+    value = next(it for report in watch for it in report.measurements if it.minutes == 5)
+    late = datetime.now(UTC).timestamp() - (value.start.seconds + 300)
+    assert (value.start.seconds % 300, 0 <= late < PATIENCE) == (0, True)
 
 
 @pytest.mark.usefixtures("either_database")

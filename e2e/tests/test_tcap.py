@@ -231,6 +231,7 @@ def test_a_wrong_request_is_refused_and_harms_nothing(api, lab, users):
         ({"destination": TO_B, "components": [invoke(128)]}, "from -128 to 127"),
         ({"destination": TO_B, "components": [invoke(operation_class=5)]}, "from 1 to 4"),
         ({"destination": TO_B, "components": [invoke(timeout={"seconds": -1})]}, "above zero"),
+        ({"destination": TO_B, "components": [invoke(timeout={"seconds": 172_801})]}, "48 hours"),
         ({"destination": TO_B, "components": [invoke(1, bytes(5000))]}, "the limit is 3952"),
     ]:
         a.request(1, tc_begin=wrong)

@@ -9,6 +9,7 @@ mod codec;
 mod cvt;
 mod fault;
 mod findings;
+mod gathering;
 mod message;
 mod mrvt;
 mod point;

@@ -10,7 +10,8 @@ use ss7lab_types::{PointCode, Time};
 
 use self::progress::{Role, Test};
 use crate::codec::{CONFIRMED_ACTION, EVENT_REPORT};
-use crate::findings::{Gathering, Scope};
+use crate::findings::Scope;
+use crate::gathering::Gathering;
 use crate::step::{Here, Onward, Step};
 use crate::throttle::Throttle;
 use crate::{
@@ -100,7 +101,9 @@ impl Omap {
         }
         let here = Here { settings: &self.settings, tables };
         let scope = Scope { subject, initiator: self.settings.pc };
-        let mut gathering = Gathering::new(scope, trace, threshold);
+        // N includes the initiator, if it is an STP (2.3.2.1 d).
+        let most_relays = threshold.saturating_sub(self.settings.stp.into());
+        let mut gathering = Gathering::new(scope, trace, most_relays);
         let mut onward = match first_step(&here, order, &mut gathering) {
             Step::Forward(onward) => onward,
             Step::Stop(reports) => {
@@ -273,14 +276,18 @@ impl Omap {
         if let Some(&id) = self.own.get(&subject) {
             return self.gather(now, id, from, report);
         }
-        let Subject::Destination(destination) = subject else { return };
+        let tells = report.fault.is_some() && self.told.allows(now, (from, subject));
         let is_late = |&ended: &Time| now - ended < self.settings.hop_time;
-        if report.fault == Some(Fault::UnknownDestination)
+        if let Subject::Destination(destination) = subject
+            && report.fault == Some(Fault::UnknownDestination)
             && !tables.routes(destination).is_empty()
             && !self.failed.get(&destination).is_some_and(is_late)
             && self.retested.allows(now, destination)
         {
             sink.event(Event::Unexpected { from, destination });
+        } else if tells {
+            let findings = Scope { subject, initiator: self.settings.pc }.findings(from, report);
+            sink.event(Event::Reported { from, findings });
         }
     }
 

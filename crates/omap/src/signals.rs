@@ -123,6 +123,8 @@ pub enum Event {
     /// An MRVR that answers no test: `from` was sent a message for a destination that it does not
     /// know. An MRVT is due (2.4). Repetitions are left out.
     Unexpected { from: PointCode, destination: PointCode },
+    /// Any other report of a fault that answers no test (2.3.4.1.2.2). Repetitions are left out.
+    Reported { from: PointCode, findings: Vec<Finding> },
 }
 
 pub trait Sink {

@@ -132,7 +132,11 @@ impl<'a> Component<'a> {
     }
 
     fn read_reject(mut fields: Reader<'a>) -> Result<Self, ber::Error> {
-        let id = fields.optional(NULL)?.is_none().then(|| invoke_id(&mut fields)).transpose()?;
+        let id = match fields.optional(NULL)?.map(|null| null.contents) {
+            Some([]) => None,
+            Some(_) => return Err(ber::Error::Mistyped("invoke ID")),
+            None => Some(invoke_id(&mut fields)?),
+        };
         let wrong = ber::Error::Mistyped("problem code");
         let code = fields.any()?.ok_or(wrong)?;
         let kind = ProblemType::ALL.into_iter().find(|&kind| kind as Tag == code.tag);

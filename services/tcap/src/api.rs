@@ -3,11 +3,11 @@ use ss7lab_proto::tcap::v1::{
     BindRequest, BindResponse, GetStatusRequest, GetStatusResponse, TranslateRequest,
     TranslateResponse,
 };
-use ss7lab_runtime::{Context, Handle, Responses};
+use ss7lab_runtime::{Context, Handle, Responses, within};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::point::Point;
-use crate::requests::{duration, within};
+use crate::requests::duration;
 
 pub(crate) struct Api {
     pub(crate) context: Context,

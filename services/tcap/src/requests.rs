@@ -4,9 +4,11 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use ss7lab_lab::Tcap;
 use ss7lab_proto::tcap::v1::code::Value;
 use ss7lab_proto::tcap::v1::component::Primitive as Kind;
 use ss7lab_proto::tcap::v1::{self as api, reject, user_abort};
+use ss7lab_runtime::within;
 use ss7lab_sccp::{Address, GlobalTitle, Quality, TitleKind, Unitdata};
 use ss7lab_tcap::{
     Class, Code, Component, Details, DialogueId, Oid, Primitive, Problem, ProblemType, Refusal,
@@ -199,20 +201,10 @@ fn invoke_id(id: i32) -> Result<i8, String> {
 pub(crate) fn duration(
     duration: Option<ss7lab_proto::Duration>,
 ) -> Result<Option<Duration>, String> {
-    let positive = |duration| Duration::try_from(duration).ok().filter(|time| !time.is_zero());
-    duration
-        .map(|duration| positive(duration).ok_or_else(|| "a timeout must be above zero".into()))
-        .transpose()
-}
-
-pub(crate) fn within<Wide: Copy + Display, T: TryFrom<Wide> + PartialOrd + Display>(
-    value: Wide,
-    range: RangeInclusive<T>,
-    name: &str,
-) -> Result<T, String> {
-    let fitting = T::try_from(value).ok().filter(|value| range.contains(value));
-    fitting
-        .ok_or_else(|| format!("{name} is from {} to {}, not {value}", range.start(), range.end()))
+    let fits = |time: &Duration| !time.is_zero() && *time <= Tcap::MAX_TIMEOUT;
+    let hours = Tcap::MAX_TIMEOUT.as_secs() / 3600;
+    let wrong = || format!("a timeout must be above zero, and {hours} hours at most");
+    duration.map(|given| given.try_into().ok().filter(fits).ok_or_else(wrong)).transpose()
 }
 
 fn optional(

@@ -3,7 +3,8 @@
 use ss7lab_types::{PointCode, Time};
 
 use super::{Caller, Omap, TestId};
-use crate::findings::{Gathering, Scope};
+use crate::findings::Scope;
+use crate::gathering::Gathering;
 use crate::step::Onward;
 use crate::{
     Answer, Event, Failure, Fault, Form, Operation, Report, Request, Sink, Standing, Subject,

@@ -275,8 +275,29 @@ fn only_an_unknown_destination_in_our_table_calls_for_a_test_and_only_once() {
         assert_eq!(point.give(STP, &message), []);
     }
     let expected = Event::Unexpected { from: pc(STP), destination: pc(DESTINATION) };
-    assert_eq!(point.0.outputs.events, [expected]);
+    let [Event::Reported { from, findings }, due] = &point.0.outputs.events[..] else { panic!() };
+    assert_eq!(findings[0].detail, format!("point {STP} has no route to 2313, or is not an STP"));
+    assert_eq!((*from, due), (pc(STP), &expected));
     assert!(point.0.is_idle());
+}
+
+#[test]
+fn an_initiator_that_is_an_stp_counts_towards_n_in_a_trace() {
+    // Figure A-4 lists two STPs, and neither is this one.
+    for (threshold, found) in [(3, None), (2, Some(Fault::ExcessiveLength))] {
+        let settings = settings(INITIATOR, true);
+        let mut point = Point(Stack::new(settings, Vec::new()));
+        for to in [STP, DESTINATION] {
+            point.0.routes.insert(pc(to), vec![pc(STP)]);
+            point.0.handle_mtp(Time::ZERO, pc(to), MtpEvent::Resume);
+        }
+        point.0.start(Time::ZERO, order(Subject::Destination(pc(DESTINATION)), threshold)).unwrap();
+        let transaction = hex::encode(&point.sent()[0].1[4..8]);
+        point.give(DESTINATION, A4);
+        point.give(STP, &end(&transaction, "a203020101"));
+        point.0.handle_deadline(Time::ZERO + D);
+        assert_eq!(outcomes(&mut point.0)[0].findings.first().map(|it| it.fault), found);
+    }
 }
 
 #[test]

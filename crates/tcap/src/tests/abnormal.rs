@@ -33,6 +33,7 @@ fn table_4_wrong_components() {
         (Nothing, "a3(020101 020101)", "L-REJECT 1 Error 1", "020101 830101", false),
         (both, "a4(020101)", "L-REJECT 1 General 1", "", true),
         (both, "a4(020101 8100)", "L-REJECT 1 General 1", "", false),
+        (both, "a4(050101 800100)", "L-REJECT - General 1", "", true),
         (both, "a5(020101)", "L-REJECT 1 General 0", "020101 800100", true),
         (both, "a5(0400)", "L-REJECT - General 0", "0500 800100", true),
         // Nothing after a malformed component counts.

@@ -8,6 +8,8 @@ mod commands;
 mod events;
 mod source;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};

@@ -1,5 +1,3 @@
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use ss7lab_lab::{CircuitGroup, Omap};
@@ -7,6 +5,7 @@ use ss7lab_omap_protocol::{Order, Subject};
 use ss7lab_proto::omap::v1::verification_service_server::VerificationService;
 use ss7lab_proto::omap::v1::*;
 use ss7lab_proto::results::v1::Run;
+use ss7lab_runtime::within;
 use ss7lab_sccp::{Address, Digits, GlobalTitle, TitleKind};
 use ss7lab_types::Variant;
 use tonic::{Request, Response, Status};
@@ -103,16 +102,4 @@ fn address(variant: Variant, request: &StartSrvtRequest, digits: &str) -> Result
         (Address { national, ssn, title, ..Address::default() }, Vec::new());
     address.encode(variant, &mut octets).map_err(|error| error.to_string())?;
     Address::decode(variant, &octets).map_err(|error| error.to_string())
-}
-
-fn within<T: TryFrom<u32> + PartialOrd + Display>(
-    value: u32,
-    range: RangeInclusive<T>,
-    name: &str,
-) -> Result<T, String> {
-    let (lowest, highest) = (range.start(), range.end());
-    match T::try_from(value) {
-        Ok(value) if range.contains(&value) => Ok(value),
-        _ => Err(format!("{name} is from {lowest} to {highest}, not {value}")),
-    }
 }
