@@ -87,6 +87,7 @@ async fn run(
     options: &Options,
 ) -> Outcome {
     let mut signals = StopSignals::listen()?;
+    ss7lab_transport::allow_many_sockets();
     lab.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     let server = Server::bind(address, access.load(&options.credentials)?).await?;
     let host = Host::start(services, lab, points, mesh, options).await?;
