@@ -1,5 +1,6 @@
 """The level 3 suite: in virtual time, and live against our own stack in another process."""
 
+import json
 import re
 import subprocess
 import sys
@@ -65,3 +66,14 @@ def test_tshark_reads_the_messages_of_the_bench_as_the_sheets_name_them(ss7lab):
         names.update(subprocess.run(command, capture_output=True, text=True).stdout.split())
     expected = "SLTM SLTA TRA COO COA ECO CBD CBA LUN LUA LFU LLT LRT TFC UPU RST"
     assert names >= set(expected.split())
+
+
+def test_decode_reads_the_test_traffic_in_the_evidence(ss7lab):
+    run_id = ss7lab.json("conformance", "run", "q782", "3.1", "--db", ss7lab.db)["id"]
+    capture = ss7lab.folder / "3.1.pcapng"
+    ss7lab.json("results", "report", run_id, "-o", capture, "--db", ss7lab.db)
+    decoded = ss7lab.run("decode", capture, "--service", "mt", "--json")
+    messages = [json.loads(line)["mt"] for line in decoded.stdout.splitlines()]
+    assert {message["type"] for message in messages} == {"q782_traffic"}
+    assert {message["serial"] for message in messages} >= set(range(100))
+    assert "variant" not in decoded.stderr

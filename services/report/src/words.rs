@@ -69,7 +69,8 @@ pub fn millis(micros: u64) -> String {
 }
 
 pub fn seconds(micros: u64) -> String {
-    format!("{:.3}", micros as f64 / 1e6)
+    // Cut, not rounded, as in a case's reason.
+    format!("{:.3}", (micros / 1000) as f64 / 1e3)
 }
 
 /// What was tested, to follow the run's kind.
