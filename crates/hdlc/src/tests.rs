@@ -1,6 +1,6 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use ss7lab_seeded::seeded;
 
 use super::*;
 
@@ -81,9 +81,7 @@ fn rates() -> impl Strategy<Value = Rate> {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 100, rng_seed: RngSeed::Fixed(703), failure_persistence: None, ..Config::default()
-    })]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn the_encoder_matches_the_reference(rate in rates(), units in units(), flags in 0..3_usize) {

@@ -2,7 +2,7 @@
 
 use bytes::BytesMut;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 use ss7lab_types::{Header, Message, PointCode};
 
 use crate::*;
@@ -99,11 +99,7 @@ fn a_point_code_of_more_than_24_bits_does_not_fit() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn any_stream_reads_the_same_whole_and_in_pieces(

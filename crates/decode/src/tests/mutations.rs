@@ -3,14 +3,9 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 
 use super::*;
-
-pub(super) fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(780);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
-}
 
 fn captures() -> Vec<Vec<u8>> {
     let begin = hex(BEGIN);

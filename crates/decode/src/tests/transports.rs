@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use serde_json::json;
+use ss7lab_seeded::seeded;
 
-use super::mutations::seeded;
 use super::*;
 
 fn packets(chunks: impl IntoIterator<Item = Vec<u8>>) -> Decoded {

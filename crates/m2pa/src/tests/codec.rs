@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use proptest::test_runner::{Config as Runs, RngSeed};
+use ss7lab_seeded::seeded;
 
 use super::*;
 
@@ -85,7 +85,7 @@ fn ttc_carries_the_priority_before_the_sio() {
 }
 
 proptest! {
-    #![proptest_config(Runs { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Runs::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn damaged_messages_are_survived_and_counted(

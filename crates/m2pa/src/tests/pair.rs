@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config as Runs, RngSeed};
+use ss7lab_seeded::seeded;
 
 use super::*;
 
@@ -98,7 +98,7 @@ fn actions() -> impl Strategy<Value = Vec<(usize, usize)>> {
 }
 
 proptest! {
-    #![proptest_config(Runs { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Runs::with_cases(500) })]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn outages_and_congestion_lose_nothing_and_nor_does_changeover(

@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 
 use super::matrix::MESSAGES;
 use super::*;
@@ -47,11 +47,7 @@ impl Pair {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn whatever_happens_each_message_is_sent_or_counted_and_all_output_is_sound(

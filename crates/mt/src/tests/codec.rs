@@ -71,7 +71,7 @@ fn parameters_out_of_range_are_refused_with_the_range() {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn whatever_a_peer_sends_a_test_ends_with_one_result(

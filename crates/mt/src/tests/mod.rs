@@ -7,7 +7,7 @@ mod pacing;
 
 use std::time::Duration;
 
-use proptest::test_runner::{Config, RngSeed};
+use ss7lab_seeded::seeded;
 use ss7lab_types::{PointCode, Time, Variant};
 
 use crate::*;
@@ -23,10 +23,6 @@ const PARAMETERS: Parameters = Parameters {
     congestion: CongestionResponse::Terminate,
     window: 0,
 };
-
-fn seeded() -> Config {
-    Config { rng_seed: RngSeed::Fixed(755), failure_persistence: None, ..Config::default() }
-}
 
 fn millis(count: u64) -> Duration {
     Duration::from_millis(count)

@@ -1,7 +1,7 @@
 //! Bad input. Numbers are the sheets of Q.782.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use ss7lab_seeded::seeded;
 
 use super::*;
 
@@ -28,6 +28,20 @@ fn messages_about_unknown_links_or_from_unknown_points_change_nothing_13() {
         [(UnknownManagement, 1), (MalformedManagement, 4), (UnknownSubject, count)]
     );
     assert!(rig.sent().is_empty() && rig.orders().is_empty() && rig.out.told.is_empty());
+}
+
+#[test]
+fn a_notice_with_as_many_ranges_as_fit_concerns_only_the_destinations_in_them() {
+    let routes = Vec::from_iter((100..16_000).map(|to| (to, 0, 0)));
+    let mut rig = Rig::new(false, &[(M3uaAsp, 7, 1)], &routes).in_service();
+    let range = |value, mask| PointCodeRange { pc: pc(value), mask };
+    let others = (0..16_000).map(|n| range(1 << 16 | n << 8, 1 + n as u8 % 8));
+    rig.notice(0, Notice::Unavailable(others.chain([range(200, 1), range(201, 2)]).collect()));
+    let lost =
+        |rig: &Rig| Vec::from_iter((100..16_000).filter(|&n| !rig.level3.is_accessible(pc(n))));
+    assert_eq!(lost(&rig), [200, 201, 202, 203]);
+    rig.notice(0, Notice::Available(vec![range(0xff_ffff, 255)]));
+    assert!(lost(&rig).is_empty());
 }
 
 fn state(choice: u8) -> LinkState {
@@ -70,11 +84,7 @@ fn step(rig: &mut Rig, [kind, link, a, b, c]: [u8; 5]) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(704),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn whatever_happens_no_message_is_held_for_ever(

@@ -118,7 +118,7 @@ fn management_messages_have_the_point_codes_of_their_variant() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 2000, ..seeded() })]
+    #![proptest_config(seeded(2000))]
 
     /// A damaged message never panics, and whatever still decodes keeps its meaning.
     #[test]

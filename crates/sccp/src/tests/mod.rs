@@ -6,14 +6,10 @@ mod segments;
 
 use std::time::Duration;
 
-use proptest::test_runner::{Config, RngSeed};
+use ss7lab_seeded::seeded;
 use ss7lab_types::{PointCode, Time, Variant};
 
 use crate::*;
-
-fn seeded() -> Config {
-    Config { rng_seed: RngSeed::Fixed(713), failure_persistence: None, ..Config::default() }
-}
 
 fn hex(text: &str) -> Vec<u8> {
     let pairs = text.split_whitespace().flat_map(|word| word.as_bytes().chunks(2));

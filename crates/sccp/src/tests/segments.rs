@@ -101,7 +101,7 @@ fn reassembly_is_bounded_in_number_and_length() {
 }
 
 proptest! {
-    #![proptest_config(seeded())]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn data_of_any_length_arrives_whole(length in 1..=16 * 243usize) {

@@ -6,7 +6,7 @@ mod guidelines;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use proptest::test_runner::{Config, RngSeed};
+use ss7lab_seeded::seeded;
 use ss7lab_sccp::{self as sccp, Address, Event, MtpEvent, Purpose, Unitdata};
 use ss7lab_types::{PointCode, Time, Variant};
 
@@ -21,10 +21,6 @@ const D1: DialogueId = DialogueId(1);
 /// The first two that B is offered, as transactions `000000b0` and `000000b1`.
 const D2: DialogueId = DialogueId(1 << 32 | 0xb0);
 const D3: DialogueId = DialogueId(1 << 32 | 0xb1);
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(774), failure_persistence: None, ..Config::default() }
-}
 
 /// Reads hex in which `TAG(...)` stands for an element with the short form of length.
 fn hex(text: &str) -> Vec<u8> {

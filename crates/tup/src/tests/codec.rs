@@ -1,6 +1,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use ss7lab_seeded::seeded;
 
 use crate::Signal::*;
 use crate::*;
@@ -88,7 +89,7 @@ fn a_number_to_call_has_2_to_15_digits() {
 }
 
 proptest! {
-    #![proptest_config(super::seeded())]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn whatever_decodes_encodes_to_the_same_message(

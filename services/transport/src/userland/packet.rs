@@ -79,3 +79,35 @@ fn checksum(packet: &[u8]) -> [u8; 4] {
     }
     digest.finalize().to_le_bytes()
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use ss7lab_seeded::{mutations, seeded};
+
+    use super::*;
+
+    fn packets() -> Vec<Vec<u8>> {
+        let chunk = |kind| [kind, 0, 0, 8, 1, 2, 3, 4];
+        let packet =
+            |kind| sealed(&[&[0, 7, 0, 9, 5, 6, 7, 8, 0, 0, 0, 0], &chunk(kind), &chunk(SHUTDOWN)]);
+        [INIT, SACK, ABORT, SHUTDOWN, SHUTDOWN_ACK].map(packet).into()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(1000))]
+
+        #[test]
+        fn an_answer_is_sound_and_is_not_itself_answered(packet in mutations(packets()), seal: bool) {
+            let packet = if seal && packet.len() >= 12 { sealed(&[&packet]) } else { packet };
+            if let Some(answer) = refusal(&packet) {
+                prop_assert!(is_intact(&answer) && answer.len() <= packet.len());
+                prop_assert_eq!(refusal(&answer), None);
+            }
+            if let Some(sack) = sack_for_shutdown(&packet, 1) {
+                prop_assert!(is_intact(&sack) && is_intact(&packet));
+                prop_assert_eq!(sack_for_shutdown(&sack, 1), None);
+            }
+        }
+    }
+}

@@ -41,3 +41,33 @@ fn entry(item: &Value<'_>, action: Action) -> Result<RoutingEntry, Error> {
     };
     Ok(RoutingEntry { action: action.into(), destination: destination.into(), routes })
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use ss7lab_seeded::{mutations, seeded};
+
+    const PLAN: &str = r#"[[steps]]
+        point = "west"
+        if_version = 3
+        add = [{ to = "2-100-7", via = "west" }]
+        modify = [{ to = 2, via = ["north", "east:1"] }]
+        delete = [8]"#;
+
+    fn in_utf8_and_utf16() -> Vec<Vec<u8>> {
+        vec![PLAN.into(), PLAN.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    }
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn a_damaged_plan_is_read_or_refused_with_a_line(octets in mutations(in_utf8_and_utf16())) {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, &octets).unwrap();
+            if let Err(error) = super::load(file.path()) {
+                prop_assert!(error.line.is_some() && !in_utf8_and_utf16().contains(&octets), "{}", error);
+            }
+        }
+    }
+}
