@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ss7lab_types::Time;
 
-use crate::{Body, Cic, MAX_CIC, Message};
+use crate::{Body, Cic, MAX_CIC, Message, Signal};
 
 /// Room for every circuit to begin a call in overlap at once.
 const CAPACITY: usize = 4 * (MAX_CIC as usize + 1);
@@ -46,7 +46,9 @@ impl Outbox {
     /// It takes the place of a request that it repeats or countermands.
     pub(super) fn request(&mut self, now: Time, message: Message) {
         let kind = |message: &Message| {
-            (message.cic, message.signal.unblocking().unwrap_or(message.signal))
+            // The circuits of a group that is reset wait for the GRA with their range.
+            let range = (message.signal == Signal::GRS).then(|| range(message));
+            (message.cic, message.signal.unblocking().unwrap_or(message.signal), range)
         };
         self.requests.retain(|earlier| kind(&earlier.message) != kind(&message));
         self.requests.push(Request { message, began: now, due: now + REPEAT });
@@ -60,10 +62,6 @@ impl Outbox {
 
     /// Whether a request was waiting for this.
     pub(super) fn acknowledge(&mut self, answer: Message) -> bool {
-        let range = |message: &Message| match message.body {
-            Body::Group(group) => group.range,
-            _ => 0,
-        };
         let answered = self.requests.iter().position(|Request { message, .. }| {
             (message.cic, message.signal.acknowledgement(), range(message))
                 == (answer.cic, Some(answer.signal), range(&answer))
@@ -84,5 +82,12 @@ impl Outbox {
             self.send_request(request.message);
         }
         self.requests = requests;
+    }
+}
+
+fn range(message: &Message) -> u8 {
+    match message.body {
+        Body::Group(group) => group.range,
+        _ => 0,
     }
 }

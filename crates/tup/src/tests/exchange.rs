@@ -5,6 +5,7 @@ use std::time::Duration;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use ss7lab_seeded::seeded;
 use ss7lab_types::{PointCode, Time};
 
 use crate::Signal::*;
@@ -71,6 +72,17 @@ fn an_unanswered_request_is_repeated_and_slows_down_with_an_alert() {
 }
 
 #[test]
+fn the_reset_of_a_smaller_group_does_not_strand_the_rest_of_a_larger() {
+    let mut end = End::new(1);
+    for count in [4, 2] {
+        end.exchange.reset_group(end.now, 1, count).unwrap();
+    }
+    end.take(Message::for_group(1, GRA, 3)).take(Message::for_group(1, GRA, 1));
+    assert_eq!([1, 2, 3, 4].map(|cic| end.exchange.observe(cic).state), [Use::Idle; 4]);
+    assert_eq!(end.exchange.deadline(), None);
+}
+
+#[test]
 fn an_unanswered_clear_forward_ends_in_a_reset() {
     let mut end = End::new(1);
     end.act(1, call(0)).act(1, Action::CallerClears).wait(59);
@@ -132,7 +144,7 @@ fn converse(ends: &mut [End; 2]) {
 }
 
 proptest! {
-    #![proptest_config(super::seeded())]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn anything_on_one_circuit_leaves_a_call_on_another_alone(
