@@ -1,8 +1,11 @@
 mod equipment;
 mod faults;
 mod mutations;
+mod random;
 
-use ss7lab_engine::{Conditions, Equipment, Purpose, Report, Verdict, Virtual, block_on, run};
+use ss7lab_engine::{
+    Conditions, Equipment, Purpose, Report, Verdict, Virtual, assert_verdicts, block_on, run,
+};
 
 use crate::{Bench, Order, Profile, SUITE, own_stack};
 
@@ -22,22 +25,6 @@ fn run_all(mut bench: Bench) -> Vec<Report> {
 fn run_group(mut bench: Bench, name: &str) -> Vec<Report> {
     let cases = SUITE.select(&[name], Purpose::Validation).unwrap();
     cases.iter().map(|case| block_on(run(&mut bench, case))).collect()
-}
-
-/// The numbers of the cases with this verdict.
-fn with(verdict: Verdict, reports: &[Report]) -> String {
-    let chosen = reports.iter().filter(|report| report.verdict == verdict);
-    chosen.map(|report| report.case).collect::<Vec<_>>().join(" ")
-}
-
-/// Requires that no case fails, and that just these do not pass.
-#[track_caller]
-fn assert_verdicts(reports: &[Report], inconclusive: &str, not_applicable: &str) {
-    for report in reports.iter().filter(|report| report.verdict != Verdict::Pass) {
-        println!("{} {:?}: {}", report.case, report.verdict, report.reason);
-    }
-    let verdicts = [Verdict::Fail, Verdict::Inconclusive, Verdict::NotApplicable];
-    assert_eq!(verdicts.map(|verdict| with(verdict, reports)), ["", inconclusive, not_applicable]);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 mod faults;
 mod mutant;
 mod mutations;
+mod random;
 
-use ss7lab_engine::{Purpose, Report, Verdict, block_on, run};
+use ss7lab_engine::{Purpose, Report, Verdict, assert_verdicts, block_on, cases_with, run};
 use ss7lab_mtp3::Options;
 use ss7lab_types::Variant;
 
@@ -16,22 +17,6 @@ fn bench(profile: Profile) -> Bench {
 
 fn run_all(mut bench: Bench) -> Vec<Report> {
     SUITE.cases().map(|case| block_on(run(&mut bench, case))).collect()
-}
-
-/// The numbers of the cases with this verdict.
-fn with(verdict: Verdict, reports: &[Report]) -> String {
-    let chosen = reports.iter().filter(|report| report.verdict == verdict);
-    chosen.map(|report| report.case).collect::<Vec<_>>().join(" ")
-}
-
-/// Requires that no case fails, and that just these do not pass.
-#[track_caller]
-fn assert_verdicts(reports: &[Report], inconclusive: &str, not_applicable: &str) {
-    for report in reports.iter().filter(|report| report.verdict != Verdict::Pass) {
-        println!("{} {:?}: {}", report.case, report.verdict, report.reason);
-    }
-    let verdicts = [Verdict::Fail, Verdict::Inconclusive, Verdict::NotApplicable];
-    assert_eq!(verdicts.map(|verdict| with(verdict, reports)), ["", inconclusive, not_applicable]);
 }
 
 #[test]
@@ -78,7 +63,7 @@ fn a_small_profile_runs_what_fits_and_says_what_it_lacks() {
     profile.capabilities.orders.retain(|order| order.ends_with("_traffic"));
     let reports = run_all(bench(profile));
     assert_eq!(
-        [Verdict::Pass, Verdict::Inconclusive, Verdict::Fail].map(|it| with(it, &reports)),
+        [Verdict::Pass, Verdict::Inconclusive, Verdict::Fail].map(|it| cases_with(it, &reports)),
         [
             "2.1 2.2 2.3 2.6.1 2.6.2 4.2 4.3 7.2.3 7.17.2 9.6 10.7.1 13.1 13.6 13.10 13.11 13.12",
             "1.1 8.1 8.3 13.7",

@@ -1,9 +1,10 @@
 mod equipment;
 mod faults;
 mod mutations;
+mod random;
 
 use ss7lab_engine::{
-    Conditions, Mutant, Mutation, Purpose, Report, Verdict, Virtual, block_on, run,
+    Conditions, Mutant, Mutation, Purpose, Report, Virtual, assert_verdicts, block_on, run,
 };
 
 use crate::stack::{Stack, conditions};
@@ -22,15 +23,6 @@ fn mutant(mutation: Mutation<Stack>) -> Bench {
 fn run_cases(mut bench: Bench, names: &[&str]) -> Vec<Report> {
     let cases = SUITE.select(names, Purpose::Validation).unwrap();
     cases.iter().map(|case| block_on(run(&mut bench, case))).collect()
-}
-
-/// Each case that did not pass, with the first letter of its verdict.
-fn not_passed(reports: &[Report]) -> String {
-    let others = reports.iter().filter(|report| report.verdict != Verdict::Pass);
-    let others = others.inspect(|report| println!("{}: {}", report.case, report.reason));
-    let marked =
-        others.map(|report| format!("{}{:.1}", report.case, format!("{:?}", report.verdict)));
-    marked.collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -52,7 +44,8 @@ fn the_suite_has_the_sheets_and_compatibility_tests_of_the_recommendation() {
 fn our_exchange_passes_every_case_and_its_timers_are_measured() {
     use Timer::*;
     let reports = run_cases(own_stack(), &[]);
-    assert_eq!((reports.len(), not_passed(&reports)), (79, String::new()));
+    assert_eq!(reports.len(), 79);
+    assert_verdicts(&reports, "", "");
     let measurements: Vec<_> = reports.iter().flat_map(|report| &report.measurements).collect();
     for (timer, seconds) in [
         (T2, 25),

@@ -9,8 +9,10 @@ use super::Side;
 
 #[derive(Default)]
 pub(super) struct Ledger {
-    /// The circuits that the bench has reset in this run.
+    /// The circuits that the bench has reset since a part last broke off.
     pub(super) known: BTreeSet<Cic>,
+    /// Whether a part has had a message or an order, and has not yet come to its end.
+    pub(super) is_midway: bool,
     /// Those that have not been released, and who seized each.
     pub(super) seized: BTreeMap<Cic, Side>,
     pub(super) blocked_by_a: BTreeSet<Cic>,
@@ -23,6 +25,7 @@ pub(super) struct Ledger {
 impl Ledger {
     pub(super) fn record(&mut self, from: Side, message: Message) {
         let Message { cic, signal, body } = message;
+        self.is_midway = true;
         let circuits: Vec<_> = match body {
             Body::Group(group) => group.marked(cic).collect(),
             _ => vec![cic],

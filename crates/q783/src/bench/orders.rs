@@ -14,6 +14,7 @@ impl Bench {
         let undo = order.undo().filter(|undo| undo.act != HangUp || self.session.has(undo));
         self.session.needs(undo.as_slice())?;
         self.session.order(order)?;
+        self.ledger.is_midway = true;
         self.ordered.start = self.session.now();
         self.standing.retain(|&standing| standing != order && Some(standing) != undo);
         self.standing.extend(undo);
@@ -84,13 +85,14 @@ impl Bench {
         self.observes(ObserveState, circuit, right).await
     }
 
-    /// So that an old alert is not taken for a new one.
-    pub(crate) async fn forget_alerts(&mut self, circuit: Cic) -> Outcome {
+    /// So that an old alert is not taken for a new one. Tells whether there was one.
+    pub(crate) async fn forget_alerts(&mut self, circuit: Cic) -> Outcome<bool> {
         let question = ObserveAlert.on(circuit);
-        if let Err(cause) = self.observe(question).await? {
+        let observed = self.observe(question).await?;
+        if let Err(cause) = &observed {
             self.session.doubt(format!("nobody observed \"{question}\": {cause}"));
         }
-        Ok(())
+        Ok(observed == Ok("yes"))
     }
 
     /// Has B's end of every circuit return A's check tones.

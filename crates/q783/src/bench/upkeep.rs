@@ -37,6 +37,7 @@ impl ss7lab_engine::Bench for Bench {
         }
         let circuits = self.profile.circuits.clone();
         self.judged = circuits.filter(|cic| !self.ledger.seized.contains_key(cic)).collect();
+        self.ledger.is_midway = false;
         Ok(())
     }
 
@@ -44,13 +45,19 @@ impl ss7lab_engine::Bench for Bench {
     async fn end(&mut self) -> Outcome {
         self.finish_order().await?;
         self.wait(TAIL, |b| !b.inbox.is_empty()).await?;
-        self.inbox
-            .front()
-            .map_or(Ok(()), |extra| Err(self.fault("no further message", extra.message, extra.at)))
+        if let Some(extra) = self.inbox.front() {
+            return Err(self.fault("no further message", extra.message, extra.at));
+        }
+        self.ledger.is_midway = false;
+        Ok(())
     }
 
     async fn tidy(&mut self) {
         self.running = None;
+        // After a fault, A's messages are no guide to the state of its circuits.
+        let broke_off = self.ledger.is_midway;
+        let unblocks_later =
+            broke_off && self.standing.iter().any(|undo| undo.act == Act::RestorePilot);
         self.excuse(|_| true);
         let _ = self.finish_order().await;
         let unblocks =
@@ -61,11 +68,13 @@ impl ss7lab_engine::Bench for Bench {
         }
         if unblocks {
             let limit = *self.range(Timer::Pilot).end() + self.guard();
-            let _ = self
-                .wait(limit, |b| b.group().all(|cic| !b.ledger.blocked_by_a.contains(&cic)))
-                .await;
+            let is_clear = |b: &Self| b.group().all(|cic| !b.ledger.blocked_by_a.contains(&cic));
+            let _ = self.wait(limit, |b| !unblocks_later && is_clear(b)).await;
         }
         let _ = self.release_circuits().await;
+        if broke_off {
+            self.distrust_circuits();
+        }
     }
 
     async fn recover(&mut self) -> bool {
@@ -123,6 +132,17 @@ impl Bench {
             self.settle().await?;
         }
         Ok(())
+    }
+
+    /// They are reset before their next use. An RLG ends any reset of A's that the bench could not
+    /// read, and is discarded on an idle circuit (Q.724 6.5).
+    fn distrust_circuits(&mut self) {
+        self.ledger.known.clear();
+        for circuit in self.group() {
+            if self.ledger.is_free(circuit) {
+                self.send(circuit, RLG);
+            }
+        }
     }
 
     async fn settle(&mut self) -> Outcome {
