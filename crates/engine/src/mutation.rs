@@ -1,9 +1,9 @@
-//! The harness that shows a case able to fail. The mutations themselves belong in a suite's tests.
+//! The harness that shows a case able to pass and to fail. The mutations belong in a suite's tests.
 
 use ss7lab_hdlc::Received;
 use ss7lab_types::Time;
 
-use crate::{Equipment, Report};
+use crate::{Equipment, Report, Verdict};
 
 /// Something on its way between the bench and the equipment.
 pub enum Passing<'a, O> {
@@ -94,7 +94,27 @@ impl Report {
             {
                 Ok(())
             }
-            _ => Err(format!("{} is {:?}: {}", self.case, self.verdict, self.reason)),
+            _ => Err(self.summary()),
         }
     }
+
+    fn summary(&self) -> String {
+        format!("{} is {:?}: {}", self.case, self.verdict, self.reason)
+    }
+}
+
+/// The numbers of the cases with this verdict.
+pub fn cases_with(verdict: Verdict, reports: &[Report]) -> String {
+    let chosen = reports.iter().filter(|report| report.verdict == verdict);
+    chosen.map(|report| report.case).collect::<Vec<_>>().join(" ")
+}
+
+/// Requires that no case fails, and that just these do not pass.
+#[track_caller]
+pub fn assert_verdicts(reports: &[Report], inconclusive: &str, not_applicable: &str) {
+    let others = reports.iter().filter(|report| report.verdict != Verdict::Pass);
+    let reasons: Vec<_> = others.map(Report::summary).collect();
+    let found = [Verdict::Fail, Verdict::Inconclusive, Verdict::NotApplicable]
+        .map(|verdict| cases_with(verdict, reports));
+    assert_eq!(found, ["", inconclusive, not_applicable], "\n{}", reasons.join("\n"));
 }

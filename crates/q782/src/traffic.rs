@@ -109,6 +109,8 @@ pub(crate) struct Flow {
     pub(crate) loss: Mishap,
     pub(crate) disorder: Mishap,
     pub(crate) may_lose: bool,
+    /// Its way was open before it began, so even the first message of each stream must come.
+    pub(crate) must_be_whole: bool,
     pub(crate) source: Source,
 }
 
@@ -135,7 +137,18 @@ impl Flow {
             via: [NONE; STREAMS],
         };
         let (streams, loss, disorder) = ([None; STREAMS], None, None);
-        Self { origin, destination, format, streams, loss, disorder, may_lose: false, source }
+        let (may_lose, must_be_whole) = (false, false);
+        Self {
+            origin,
+            destination,
+            format,
+            streams,
+            loss,
+            disorder,
+            may_lose,
+            must_be_whole,
+            source,
+        }
     }
 
     pub(crate) fn name(&self) -> String {
@@ -159,6 +172,9 @@ impl Flow {
         };
         let after = Seen { number, link, at };
         let Some(before) = self.streams[sls] else {
+            if self.must_be_whole && number as usize != sls {
+                self.loss.get_or_insert((format!("no message {sls} {name}"), at));
+            }
             self.streams[sls] = Some(after);
             return None;
         };

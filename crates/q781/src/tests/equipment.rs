@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use ss7lab_engine::{
     BoxFuture, Conditions, Equipment, Event, Fate, Heard, Line, Mutant, Mutation, Passing, Script,
-    Verdict, Virtual, World,
+    Verdict, Virtual, World, assert_verdicts, cases_with,
 };
 use ss7lab_hdlc::{Rate, Received};
 use ss7lab_mtp2::{self as mtp2, Buffers, Config, Reason, State, TimerSet};
 use ss7lab_types::{Time, Timers};
 
-use super::{assert_verdicts, bench, run_all, run_group, with};
+use super::{bench, run_all, run_group};
 use crate::bench::ms;
 use crate::stack::Stack;
 use crate::{Bench, Order, Profile};
@@ -168,12 +168,12 @@ fn a_point_on_a_packet_line_that_takes_almost_no_orders_and_prefers_emergency() 
     profile.capabilities.orders = ["send_messages".into()].into();
     let conditions = Conditions { bit_stream: None, ..distant() };
     let reports = run_all(bench(Point::new(Config::default(), true), conditions, profile));
-    assert_eq!(with(Verdict::Fail, &reports), "");
+    assert_eq!(cases_with(Verdict::Fail, &reports), "");
     assert_eq!(
-        with(Verdict::Pass, &reports),
+        cases_with(Verdict::Pass, &reports),
         "1.2 1.3 1.28 1.33 1.34 3.2 3.6 5.3 8.1 8.2 8.3 8.4 8.5 8.6 8.7 8.8 8.9 8.10 8.11 8.12 10.2 10.3"
     );
-    assert_eq!(with(Verdict::NotApplicable, &reports).split(' ').count(), 49);
+    assert_eq!(cases_with(Verdict::NotApplicable, &reports).split(' ').count(), 49);
 }
 
 #[test]
@@ -206,7 +206,7 @@ fn timers_at_the_ends_of_their_ranges_and_a_link_test_that_gets_in_the_way() {
         let failed: Vec<_> =
             reports.iter().filter_map(|r| Some((r.case, r.failure.as_ref()?))).collect();
         assert_eq!(failed, []);
-        let inconclusive = with(Verdict::Inconclusive, &reports);
+        let inconclusive = cases_with(Verdict::Inconclusive, &reports);
         assert!(inconclusive.starts_with("1.2 1.3 1.4 "), "a timer on its limit cannot be judged");
     }
 }
@@ -243,8 +243,8 @@ fn equipment_that_hangs_or_floods_fails_the_case_in_hand_and_no_other() {
     };
     for instead in [hangs, freezes, floods] {
         let reports = run_group(breaks_down(instead), "5");
-        assert_eq!(with(Verdict::Fail, &reports), "5.1");
-        assert_eq!(with(Verdict::Inconclusive, &reports), "5.2 5.3 5.4 5.5");
+        assert_eq!(cases_with(Verdict::Fail, &reports), "5.1");
+        assert_eq!(cases_with(Verdict::Inconclusive, &reports), "5.2 5.3 5.4 5.5");
         assert!(reports.iter().all(|report| report.duration < Duration::from_secs(90)));
     }
 }

@@ -1,12 +1,12 @@
 //! Every case fails when A commits the fault that its sheet exists to find.
 
-use ss7lab_engine::{Conditions, Mutant, Verdict};
+use ss7lab_engine::{Conditions, Mutant, Verdict, cases_with};
 use ss7lab_hdlc::Fault::{Abort, TooLong, TooShort};
 use ss7lab_mtp2::State::*;
 use ss7lab_mtp2::{Config, Sequence, Status};
 
 use super::faults::*;
-use super::{bench, run_all, run_group, with};
+use super::{bench, run_all, run_group};
 use crate::Order::{self, *};
 use crate::SUITE;
 use crate::stack::Stack;
@@ -152,6 +152,6 @@ fn one_fault_fails_only_the_cases_that_are_about_it() {
     ] {
         let mutant = Mutant { equipment: Stack::new(Config::default()), mutation };
         let reports = run_all(bench(mutant, Conditions::default(), Stack::profile()));
-        assert_eq!(with(Verdict::Fail, &reports), failing);
+        assert_eq!(cases_with(Verdict::Fail, &reports), failing);
     }
 }

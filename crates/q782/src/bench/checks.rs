@@ -194,6 +194,11 @@ impl Bench {
         self.scene.flows.iter_mut().for_each(|flow| flow.may_lose |= flow.origin == origin);
     }
 
+    /// Of the traffic that this point has just been offered, not even the first messages may be lost.
+    pub(crate) fn must_pass_all_from(&mut self, origin: Sp) {
+        self.scene.flows.iter_mut().for_each(|flow| flow.must_be_whole |= flow.origin == origin);
+    }
+
     /// The sheet says nothing more of A's traffic to this point.
     pub(crate) fn disregard(&mut self, point: Sp) {
         self.scene.flows.retain(|flow| flow.destination != point);

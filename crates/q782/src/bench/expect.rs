@@ -87,6 +87,19 @@ impl Bench {
         self.measure(&[timer], start, arrival.at).map(|()| arrival)
     }
 
+    /// Sends a request, whose answer must come before the sender's timer would expire.
+    pub(crate) async fn is_answered_in(
+        &mut self,
+        timer: Timer,
+        request: Spec,
+        answer: Spec,
+    ) -> Outcome {
+        let sent = self.now();
+        self.send(request)?;
+        let arrival = self.expect(answer).await?;
+        self.judge("answer time", arrival.at - sent, Duration::ZERO..=self.longest(&[timer]))
+    }
+
     /// A has sent no such message but those taken.
     pub(crate) fn never(&mut self, spec: impl Into<Spec>) -> Outcome {
         let spec = spec.into();

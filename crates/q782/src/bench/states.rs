@@ -92,23 +92,28 @@ impl Bench {
         if !self.has_traffic() {
             self.needs_generator()?;
         }
-        self.start_traffic().await.map_err(NotPassed::in_precondition)
+        self.reach_traffic().await
+    }
+
+    /// Starts traffic as part of the pre-test conditions. Only what follows is judged.
+    pub(crate) async fn reach_traffic(&mut self) -> Outcome {
+        self.start_traffic().await.map_err(NotPassed::in_precondition)?;
+        self.scene.flows.iter_mut().for_each(|flow| (flow.loss, flow.disorder) = (None, None));
+        self.forget();
+        Ok(())
     }
 
     pub(crate) fn needs_generator(&self) -> Outcome {
         self.needs(&[Order::START_TRAFFIC, Order::StopTraffic])
     }
 
-    /// Returns once the traffic has found its links. Only what follows is judged.
+    /// Returns once the traffic has found its links.
     pub(crate) async fn start_traffic(&mut self) -> Outcome {
         self.offer_traffic().await?;
         self.traffic_flows(self.longest(&[T21])).await?;
         self.offer_traffic_to_a();
         self.calm().await?;
-        self.traffic_flows(Duration::ZERO).await?;
-        self.scene.flows.iter_mut().for_each(|flow| (flow.loss, flow.disorder) = (None, None));
-        self.forget();
-        Ok(())
+        self.traffic_flows(Duration::ZERO).await
     }
 
     /// Reaches the pre-test conditions.

@@ -7,7 +7,8 @@ use crate::bench::Arrival;
 pub(super) const CASES: Cases = &[
     case!("4.1", Compatibility, "Changeback within a linkset",
         "link 1-1" => within_linkset(L12, &[L11]),
-        "then 1-3 and 1-4" => within_linkset(L11 | L12, &[L13, L14])),
+        "then 1-3 and 1-4" => within_linkset(L11 | L12, &[L13, L14]),
+        "another reason" => after_outage()),
     case!("4.2", Validation, "Additional CBA", additional_cba()),
     case!("4.3", Validation, "Additional CBD", additional_cbd()),
     case!("4.4", Validation, "No acknowledgement to the first CBD", first_unanswered(None)),
@@ -24,8 +25,8 @@ pub(super) const CASES: Cases = &[
         "end of a remote processor outage" => after_outage(),
         "management request" => by_management()),
     case!("4.11", Compatibility, "Time-controlled diversion",
-        "with TRA" => time_controlled(&[4], Answered),
-        "without TRA" => time_controlled(&[4], Unanswered)),
+        "with TRA" => time_controlled(Answered),
+        "without TRA" => time_controlled(Unanswered)),
 ];
 
 async fn within_linkset(b: &mut Bench, first: Links, then: &[Links]) -> Outcome {
@@ -142,7 +143,7 @@ async fn after_outage(b: &mut Bench) -> Outcome {
     b.reach(in_a(L11 | L12)).await?;
     b.hinder(L11, Control::Outage(true));
     b.calm().await?;
-    b.start_traffic().await.map_err(NotPassed::in_precondition)?;
+    b.reach_traffic().await?;
     b.withhold(Cbd);
     b.step("1-1: end the processor outage".into());
     b.relieve(L11);
@@ -166,8 +167,8 @@ async fn restored(b: &mut Bench) -> Outcome {
 }
 
 /// B restarts. Traffic through it waits for its TRA or for T21, and is then held for T3.
-pub(super) async fn time_controlled(b: &mut Bench, broken: &'static [u8], tra: Reply) -> Outcome {
-    diverted_after_restart(b, in_b(L31 | L32).without(broken), L21, tra).await?;
+async fn time_controlled(b: &mut Bench, tra: Reply) -> Outcome {
+    diverted_after_restart(b, in_b(L31 | L32).without(&[4]), L21, tra).await?;
     b.finish().await
 }
 

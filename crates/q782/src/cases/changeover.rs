@@ -187,8 +187,7 @@ async fn unasked_answer(b: &mut Bench, kind: Kind) -> Outcome {
 
 async fn additional_order(b: &mut Bench, kind: Kind) -> Outcome {
     b.start(in_a(L12).later(L11)).await?;
-    b.send(kind.of(L11).on(L12))?;
-    b.expect(Eca.of(L11).on(L12)).await?;
+    b.is_answered_in(T2, kind.of(L11).on(L12), Eca.of(L11).on(L12)).await?;
     b.finish().await?;
     b.expect_indication(Indication::UnexpectedMessage).await
 }

@@ -123,6 +123,8 @@ async fn discarded(b: &mut Bench, point: Option<Sp>, stopped: ss7lab_types::Time
 async fn transfer(b: &mut Bench) -> Outcome {
     b.reach(in_c(L11 | L12 | L21)).await?;
     b.offer_traffic().await?;
+    b.must_pass_all_from(B);
+    b.must_pass_all_from(C);
     b.traffic_to(C, L21).await?;
     b.traffic_to(B, L11 | L12).await?;
     b.finish().await

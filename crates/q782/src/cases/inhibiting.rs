@@ -238,15 +238,19 @@ async fn t12(b: &mut Bench, reply: Reply) -> Outcome {
     b.expect_indication(Indication::UninhibitFailed).await
 }
 
+/// Link 1-2 is inhibited before it fails, so that the traffic shows the inhibition.
 async fn not_possible(b: &mut Bench) -> Outcome {
-    b.start(in_a(L11).later(L12).inhibited(Side::A, L12)).await?;
+    b.start(with_12_inhibited_by(Side::A)).await?;
+    b.deactivate(L12).await.map_err(NotPassed::in_precondition)?;
+    b.calm().await?;
     b.deactivate(L11).await?;
     b.wait(b.longest(&[T2])).await?;
     b.order_link(Uninhibit, L12).await?;
     b.wait(2 * b.longest(&[T12])).await?;
-    b.expect_indication(Indication::UninhibitFailed).await?;
     b.activate(L11).await.map_err(NotPassed::in_precondition)?;
-    b.never_in(&[], Lun.of(L12)).await
+    b.never_in(&[], Lun.of(L12)).await?;
+    b.traffic_flows(b.longest(&[T21])).await.map_err(NotPassed::in_precondition)?;
+    stays_inhibited_when_activated(b, L12).await
 }
 
 /// The last available link fails.
@@ -290,8 +294,7 @@ async fn sends_lfu(b: &mut Bench) -> Outcome {
 
 async fn receives_lfu(b: &mut Bench) -> Outcome {
     b.start(with_12_inhibited_by(Side::A)).await?;
-    b.send(Lfu.of(L12).on(L12))?;
-    b.expect(Lun.of(L12)).await?;
+    b.is_answered_in(T13, Lfu.of(L12).on(L12), Lun.of(L12)).await?;
     b.uses(None, L11 | L12).await?;
     b.finish().await
 }

@@ -3,6 +3,7 @@
 use super::changeback::diverted_after_restart;
 use super::route_management::expect_all;
 use super::words::*;
+use crate::bench::Arrival;
 
 #[rustfmt::skip]
 pub(super) const CASES: Cases = &[
@@ -31,6 +32,23 @@ pub(super) const CASES: Cases = &[
 
 fn sp_in_b(links: Links) -> Setup {
     in_b(links).function(Function::Sp)
+}
+
+/// A's TRA tells a point that it has had every TFP, so these must come before it.
+async fn allows_traffic(
+    b: &mut Bench,
+    time: Duration,
+    peer: Sp,
+    prohibited: &[Sp],
+) -> Outcome<Arrival> {
+    let allowed = b.expect_within(time, Spec::from(Tra).at(peer)).await?;
+    for &point in prohibited {
+        let tfp = Tfp.about(point).at(peer);
+        if b.expect(tfp).await?.at > allowed.at {
+            return Err(b.failure(format!("{tfp} before the TRA"), "the TRA first"));
+        }
+    }
+    Ok(allowed)
 }
 
 async fn sp_with_restart(b: &mut Bench, tra: Reply) -> Outcome {
@@ -68,8 +86,7 @@ async fn no_route_test(b: &mut Bench) -> Outcome {
 
 async fn stp_with_restart(b: &mut Bench, tra: Reply) -> Outcome {
     diverted_after_restart(b, in_d(L21).without(&[4, 6]), L11, tra).await?;
-    b.expect(Tfp.about(F).at(B)).await?;
-    b.expect(Spec::from(Tra).at(B)).await?;
+    allows_traffic(b, AT_ONCE, B, &[F]).await?;
     b.expect(Tfa.about(B).at(C)).await?;
     b.expect(Tfp.about(D).at(B)).await?;
     b.traffic_to(D, L11).await?;
@@ -161,13 +178,13 @@ async fn stp_restart(b: &mut Bench, has_early_traffic: bool) -> Outcome {
     b.send(Spec::from(Tra).at(C))?;
     if has_early_traffic {
         b.offer_traffic().await?;
+        b.must_pass_all_from(F);
         b.activate(L31).await?;
         b.traffic_to(D, L11).await?;
     }
-    for point in [B, C, F] {
-        b.expect_within(b.longest(&[T20]), Spec::from(Tra).at(point)).await?;
+    for (peer, prohibited) in [(B, &[D, E][..]), (C, &[E]), (F, &[])] {
+        allows_traffic(b, b.longest(&[T20]), peer, prohibited).await?;
     }
-    expect_all(b, Tfp, &[(D, B), (E, B), (E, C)]).await?;
     if !has_early_traffic {
         b.start_traffic().await?;
     }
@@ -182,20 +199,21 @@ async fn stp_restart_in_part(b: &mut Bench, late: Links) -> Outcome {
     let began = b.end(L31).changed;
     b.release(Tra);
     b.activate(L11).await?;
-    let [to_b, to_c, to_f] = [B, C, F].map(|point| Spec::from(Tra).at(point));
     if late == NONE {
         let first = b.expect_within(b.longest(&[T18, T19]), Tfp.about(C).at(F)).await?;
         let earliest = b.shortest(&[T18, T19]);
         b.judge("T18 + T19", first.at - began, earliest..=b.longest(&[T18, T19, T20]))?;
-        let allowed = b.expect_within(b.longest(&[T20]), to_f).await?;
+        let allowed = allows_traffic(b, b.longest(&[T20]), F, &[]).await?;
         b.measure(&[T18, T19, T20], began, allowed.at)?;
-        b.expect(to_b).await?;
-        expect_all(b, Tfp, &[(C, B), (D, B), (E, B)]).await?;
+        allows_traffic(b, AT_ONCE, B, &[C, D, E]).await?;
     } else {
         b.wait((began + b.longest(&[T18])) - b.now()).await?;
         b.activate(late).await?;
-        for tra in [to_c, to_b, to_f] {
-            b.expect_within(b.longest(&[T19, T20]), tra).await?;
+        let (left, whole) = (b.longest(&[T19, T20]), b.longest(&[T18, T19, T20]));
+        allows_traffic(b, left, C, &[]).await?;
+        for peer in [B, F] {
+            let allowed = allows_traffic(b, left, peer, &[]).await?;
+            b.judge("restart time", allowed.at - began, AT_ONCE..=whole)?;
         }
     }
     b.start_traffic().await?;
@@ -211,7 +229,6 @@ async fn unexpected_at_sp(b: &mut Bench) -> Outcome {
 async fn unexpected_at_stp(b: &mut Bench) -> Outcome {
     b.start(in_d(L21 | L31).without(&[4, 8])).await?;
     b.send(Spec::from(Tra).at(C))?;
-    expect_all(b, Tfp, &[(B, C), (D, C)]).await?;
-    b.expect(Spec::from(Tra).at(C)).await?;
+    allows_traffic(b, b.longest(&[T2]), C, &[B, D]).await?;
     b.finish_undisturbed().await
 }

@@ -16,7 +16,7 @@ pub(super) const CASES: Cases = &[
         "1 and 4 are unavailable, and 8 fails" => tfps(L21 | L31, &[4], Beyond(8), &[D], &[F]),
         "2 and 4 are unavailable, and 5 fails" => tfps(L11 | L31, &[4], Beyond(5), &[D], &[F]),
         "4 and 8 are unavailable, and 1 fails" => tfps(L11 | L21 | L31, &[4, 8], Own(L11), &[B, D], &[C, F]),
-        "4 and 5 are unavailable, and 2 fails" => tfps(L11 | L21 | L31, &[4, 5], Own(L21), &[C, D], &[F])),
+        "4 and 5 are unavailable, and 2 fails" => tfps(L11 | L21 | L31, &[4, 5], Own(L21), &[C, D], &[B, F])),
     case!("9.3", Validation, "Message for an inaccessible destination",
         "the response method" => response_method(),
         "within T8 of a broadcast" => tfps(L21 | L31, &[8], Own(L31), &[F], &[C])),
@@ -155,7 +155,7 @@ async fn tfas(
 ) -> Outcome {
     let later = if let Own(link) = change { link } else { NONE };
     b.reach(in_d(available).later(later).without(broken)).await?;
-    b.start_traffic().await.map_err(NotPassed::in_precondition)?;
+    b.reach_traffic().await?;
     match change {
         Own(link) => b.activate(link).await?,
         Beyond(set) => b.set_linkset(set, true)?,

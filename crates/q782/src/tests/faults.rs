@@ -19,6 +19,7 @@ pub(super) const C1: usize = 4;
 pub(super) const C2: usize = 5;
 pub(super) const D1: usize = 6;
 pub(super) const D2: usize = 7;
+pub(super) const F1: usize = 8;
 
 pub(super) struct When(Box<dyn FnMut(&Item) -> bool + Send>);
 
@@ -109,6 +110,11 @@ impl When {
     /// A case's link test, whose pattern is longer than that of the bench's routine one.
     pub(super) fn long(self) -> Self {
         self.and(|_, _, data| data.len() == 17)
+    }
+
+    /// The first test message of each stream.
+    pub(super) fn first_round(self) -> Self {
+        self.and(|_, header, data| data.starts_with(&[header.sls, 0, 0, 0]))
     }
 
     /// From the trigger until the next restart.

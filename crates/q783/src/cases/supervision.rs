@@ -200,9 +200,13 @@ pub(super) async fn keeps_rechecking(
     x: Cic,
     pause: (crate::Timer, Time),
 ) -> Outcome {
+    // An alert about the first failure does not count, but a slow answer may be about the second.
+    let is_alerted = b.forget_alerts(x).await? && b.has_come(x, CCR);
     b.expect_after(pause, x, CCR).await?;
     let failed = b.expect_continuity(x, CCF).await?;
-    b.confirms(ObserveAlert, x).await?;
+    if !is_alerted {
+        b.confirms(ObserveAlert, x).await?;
+    }
     b.expect_after((T10, failed), x, CCR).await?;
     b.expect_continuity(x, CCF).await?;
     b.excuse(|other| other == x);

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use ss7lab_engine::{Conditions, Fate, Passing, Verdict};
+use ss7lab_engine::{Conditions, Fate, Passing, Verdict, assert_verdicts, cases_with};
 use ss7lab_tup::Message;
 use ss7lab_tup::Signal::*;
 
 use super::faults::*;
-use super::{bench_with, mutant, not_passed, run_cases};
+use super::{bench_with, mutant, run_cases};
 use crate::Profile;
 use crate::order::Act;
 use crate::stack::{Stack, conditions};
@@ -31,13 +31,11 @@ fn a_check_that_nobody_observed_is_named_and_does_not_pass() {
         })
     };
     let reports = run_cases(blind(), &[]);
-    let (passed, others): (Vec<_>, Vec<_>) =
-        reports.iter().partition(|report| report.verdict == Verdict::Pass);
     assert_eq!(
-        passed.iter().map(|report| report.case).collect::<Vec<_>>().join(" "),
+        cases_with(Verdict::Pass, &reports),
         "1.3.1.1 1.3.1.2 1.3.1.3 1.3.1.4 1.3.2.1 1.3.2.2 1.3.2.3 1.3.2.4 5.2 5.3.3 5.3.4"
     );
-    for report in others {
+    for report in reports.iter().filter(|report| report.verdict != Verdict::Pass) {
         assert_eq!(report.verdict, Verdict::Inconclusive, "{}", report.reason);
         assert!(report.reason.contains("nobody observed"), "{}", report.reason);
     }
@@ -53,7 +51,7 @@ fn a_missing_order_or_number_leaves_out_only_what_needs_it() {
         profile.numbers.retain(|&name, _| !["coinbox", "sst"].contains(&name));
         profile.unallocated = None;
     });
-    assert_eq!(not_passed(&run_cases(bench, &[])), "1.1N 1.3.1.2N 2.3.1I 2.3.2I 4.9.2N");
+    assert_verdicts(&run_cases(bench, &[]), "2.3.1 2.3.2", "1.1 1.3.1.2 4.9.2");
 }
 
 #[test]
@@ -61,26 +59,29 @@ fn other_circuits_and_the_other_side_in_control_change_nothing() {
     let bench = with_profile(|profile| {
         (profile.header, profile.circuits) = (profile.header.reversed(), 4092..=4095);
     });
-    assert_eq!(not_passed(&run_cases(bench, &[])), "");
+    assert_verdicts(&run_cases(bench, &[]), "", "");
 }
 
 #[test]
 fn a_slow_operator_never_makes_a_sound_exchange_fail() {
     for seconds in [1, 3, 8, 14, 28] {
-        let verdicts = not_passed(&run_cases(with_orders_taking(seconds), &[]));
-        assert!(!verdicts.contains(['F', 'N']), "orders of {seconds} s: {verdicts}");
+        let reports = run_cases(with_orders_taking(seconds), &[]);
+        assert_verdicts(&reports, &cases_with(Verdict::Inconclusive, &reports), "");
     }
 }
 
 #[test]
 fn one_fault_fails_only_the_cases_that_are_about_it() {
-    for (fault, verdicts) in [
-        (ignores(RSC), "1.2.1F 5.4.1F 5.4.2F 6.2.2F"),
-        (ignores(HGU), "1.3.1.1F"),
-        (disobeys(Act::UnblockGroup, None), "1.3.1.4F"),
-        (sends_for(ANC, ANU), "2.3.1F"),
+    for (fault, failing) in [
+        (ignores(RSC), "1.2.1 5.4.1 5.4.2 6.2.2"),
+        (ignores(HGU), "1.3.1.1"),
+        (disobeys(Act::UnblockGroup, None), "1.3.1.4"),
+        (sends_for(ANC, ANU), "2.3.1"),
     ] {
-        assert_eq!(not_passed(&run_cases(mutant(fault), &[])), verdicts);
+        let mut reports = run_cases(mutant(fault), &[]);
+        assert_eq!(cases_with(Verdict::Fail, &reports), failing);
+        reports.retain(|report| report.verdict != Verdict::Fail);
+        assert_verdicts(&reports, "", "");
     }
 }
 

@@ -165,3 +165,21 @@ pub(super) fn shows(act: Act, seen: &'static str) -> Fault {
         Fate::Pass
     })
 }
+
+/// The staff hear of the first failed continuity check, and of no other.
+pub(super) fn alerts_at_first_failure() -> Fault {
+    let (mut has_failed, mut is_told) = (false, false);
+    Box::new(move |_, _, passing| {
+        match passing {
+            Passing::Outward { unit: octets, .. } => {
+                has_failed |= unit::read(octets).unwrap().signal == Signal::CCF
+            }
+            Passing::Observation { order, choice } if order.act == Act::ObserveAlert => {
+                *choice = if has_failed && !is_told { "yes" } else { "no" };
+                is_told = has_failed;
+            }
+            _ => {}
+        }
+        Fate::Pass
+    })
+}

@@ -18,10 +18,11 @@ fn mutations() -> Vec<(&'static str, Fault, &'static str, &'static str)> {
     let state = "A: what is the state";
     let tone = "A: what does the calling party";
     let speech = "A: is speech possible";
+    let alert = "A: were the staff alerted";
     let loop_ = "A: does a check tone";
     vec![
-        ("1.1", shows(ObserveAlert, "no"), "A: were the staff alerted", "yes"),
-        ("1.1", on(IAM, |a, now, iam| deliver(a, now, Message { cic: 1, ..iam })), "A: were the staff alerted", "yes"),
+        ("1.1", shows(ObserveAlert, "no"), alert, "yes"),
+        ("1.1", on(IAM, |a, now, iam| deliver(a, now, Message { cic: 1, ..iam })), alert, "yes"),
         ("1.2.1", ignores(RSC), "B: RSC", "RLG"),
         ("1.2.2", sends_for(RSC, CLF), "A: reset circuit", "RSC"),
         ("1.2.3", rewrites(GRA, |_| Body::Group(Group::new(2, |_| false))), "B: GRS", "GRA on circuit 1 (range 3"),
@@ -43,8 +44,9 @@ fn mutations() -> Vec<(&'static str, Fault, &'static str, &'static str)> {
         ("1.4.2", disobeys(ReturnTone, None), "A: make a continuity test call", "CLF"),
         ("1.4.2", shows(ObserveCheckTone, "no"), "A: has A sent the check tone", "yes"),
         ("1.4.3", follows_with(CCF, Reset), "B: CCF", "no message"),
-        ("1.4.4", hurries(CCF, 120), "A: make a continuity test call", "T10"),
-        ("1.4.4", shows(ObserveAlert, "no"), "A: were the staff alerted", "yes"),
+        ("1.4.4", hurries(CCF, 120), alert, "T10"),
+        ("1.4.4", alerts_at_first_failure(), alert, "yes"),
+        ("1.4.4", shows(ObserveAlert, "no"), alert, "yes"),
         ("1.5.1", ignores(CLF), "B: CLF", "RLG"),
         ("1.5.1", follows_with(RLG, Reset), "B: RLG", "no message"),
         ("1.5.1", ignores(UBL), "B: UBL", "UBA"),
@@ -119,8 +121,9 @@ fn mutations() -> Vec<(&'static str, Fault, &'static str, &'static str)> {
         ("6.1.3", sends_for(COT, CCF), "A: call", "COT"),
         ("6.1.4", disobeys(Clear, None), "A: have the calling party", "CLF"),
         ("6.1.5", shows(ObserveOverhearing, "yes"), "A: did either party", "no"),
-        ("6.1.6", omits(CCR), "A: call", "CCR"),
-        ("6.1.6", hurries(CCF, 3), "A: call", "T9"),
+        ("6.1.6", omits(CCR), alert, "CCR"),
+        ("6.1.6", hurries(CCF, 3), alert, "T9"),
+        ("6.1.6", alerts_at_first_failure(), alert, "yes"),
         ("6.1.7", on(IAM, |a, now, iam| deliver(a, now, plain(iam))), loop_, "yes"),
         ("6.2.1", omits_nth(IAM, 2), "B: IAM", "a repeat attempt"),
         ("6.2.2", omits_nth(IAM, 2), "B: RLG", "a repeat attempt"),
