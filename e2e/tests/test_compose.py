@@ -25,7 +25,7 @@ CONTAINERS = (*SERVICES, "postgres")
 STORAGE = ("results", "postgres")
 CARRIERS = ("link", "network", "tester", "omap")
 """Without any of these, an MT test cannot be whole."""
-IN_CI = ("kill-link", "kill-omap", "kill-postgres", "cut-link", "cut-postgres")
+IN_CI = ("kill-link", "kill-omap", "cut-postgres")
 
 DURATION = 8
 OUTAGE = 15
