@@ -1,5 +1,6 @@
 //! Group 2. Link state control: unexpected signal units and orders.
 
+use ss7lab_engine::Seconds;
 use ss7lab_mtp2::Status::{Spare6, Spare7};
 
 use super::words::*;
@@ -18,6 +19,7 @@ pub(super) const CASES: Cases = &[
     case!("2.4", Validation, "Unexpected units and orders when proving",
         "units" => units(Proving, &[SIPO, FISU, STRAY_MSU]),
         "SIB" => sib_before_service(Proving),
+        "in the middle" => proving_goes_on(&[SIPO, SIB, FISU, STRAY_MSU]),
         "orders" => orders(Proving, &[ClearEmergency, Start])),
     case!("2.5", Validation, "Unexpected units and orders when aligned ready",
         "units" => units(AlignedReady, &[]),
@@ -61,6 +63,24 @@ async fn units(b: &mut Bench, state: State, unexpected: &[Su]) -> Outcome {
         b.stays(fill, b.moment()).await?;
     }
     carries_on(b, state, entered, fill).await
+}
+
+/// A new proving period would show only by its length. An emergency one is too short to tell.
+async fn proving_goes_on(b: &mut Bench, unexpected: &[Su]) -> Outcome {
+    if reach(b, Proving).await?.1 == SIE {
+        return Ok(());
+    }
+    let period = b.reach_middle_of_proving(Normal).await?;
+    let middle = b.now();
+    for &su in unexpected.iter().chain(&ABERRANT) {
+        b.insert(&[su]).await?;
+    }
+    let at = b.proved(FISU).await?;
+    if at - middle <= period * 3 / 4 {
+        return Ok(());
+    }
+    let expected = format!("the rest of the proving period, {}", Seconds(period / 2));
+    Err(b.fault(expected, format!("FISU after {}", Seconds(at - middle)), at))
 }
 
 /// Runs the orders that there are, and then names any that is missing.

@@ -62,6 +62,7 @@ fn mutations() -> Vec<(&'static str, Fault, &'static str, &'static str)> {
         ("2.2", takes_for(NotAligned, FISU, SIN), "B sends FISU", "SIO to go on"),
         ("2.3", takes_for(Aligned, SIPO, SIOS), "B sends SIPO", "SIN to go on"),
         ("2.4", takes_for(Proving, MSU, SIOS), "B sends MSU", "SIN to go on"),
+        ("2.4", takes_for(Proving, SIPO, SIO), "B sends", "the rest of the proving period"),
         ("2.5", takes_for(AlignedReady, aberrant, SIOS), "B sends LSSU 7", "FISU to go on"),
         ("2.6", fails_on_order(AlignedNotReady, SetEmergency), "A: set emergency", "SIPO to go on"),
         ("2.7", fails_on_order(InService, Start), "A: start", "FISU to go on"),
