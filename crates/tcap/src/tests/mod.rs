@@ -6,8 +6,8 @@ mod guidelines;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use ss7lab_seeded::seeded;
 use ss7lab_sccp::{self as sccp, Address, Event, MtpEvent, Purpose, Unitdata};
+use ss7lab_seeded::seeded;
 use ss7lab_types::{PointCode, Time, Variant};
 
 use crate::Primitive::{Abort, Cancel, Continue, End, PrearrangedEnd};
