@@ -137,9 +137,12 @@ impl Channel {
             let mut cause = root_cause(&*error);
             let mut causes = std::iter::successors(error.source(), |&error| error.source());
             let was_connected = !causes.any(|cause| cause.is::<tonic::ConnectError>());
-            if was_connected && mesh.credentials.trusted.is_none() {
-                cause += " (if it speaks TLS, see --tls-ca)";
-            }
+            cause += match *mesh.credentials {
+                _ if !was_connected => "",
+                Credentials { trusted: None, .. } => " (if it speaks TLS, see --tls-ca)",
+                Credentials { identity: None, token: None, .. } => " (it may need --tls-cert)",
+                _ => "",
+            };
             Status::unavailable(format!("cannot reach the {service} service at {address}: {cause}"))
         })
     }

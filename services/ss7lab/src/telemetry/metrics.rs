@@ -16,6 +16,7 @@ use tonic::{Response, Status};
 const PATIENCE: Duration = Duration::from_secs(1);
 
 type Observer<'a> = &'a dyn AsyncInstrument<u64>;
+type Reading = Box<dyn Fn(&Source, Observer<'_>) + Send + Sync>;
 type Count = fn(LinkCounters) -> u64;
 
 const LINK_COUNTERS: [(&str, Count); 5] = [
@@ -29,7 +30,7 @@ const LINK_COUNTERS: [(&str, Count); 5] = [
 pub(crate) fn offer(mesh: &Mesh) {
     let source = Source { mesh: mesh.without_remotes(), runtime: Handle::current() };
     let meter = global::meter("ss7lab");
-    let counter = |name: &'static str, read: Box<dyn Fn(&Source, Observer<'_>) + Send + Sync>| {
+    let counter = |name: &'static str, read: Reading| {
         let source = source.clone();
         meter.u64_observable_counter(name).with_callback(move |to| read(&source, to)).build();
     };
