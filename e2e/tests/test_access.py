@@ -146,6 +146,7 @@ def test_every_page_needs_a_token(ss7lab, wiring, secrets):
             paths = list({*paths, *(link for link in links if link.startswith("/"))} - visited)
         assert len([path for path in visited if run_id in path]) > 2
         assert page(port, "/absent").status == 401
+        assert page(port, body=b"unasked", Authorization=basic).status == 200
 
 
 def test_services_work_by_mutual_tls_and_log_no_secret(ss7lab, wiring, secrets, postgres, keep):

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use http::header::HOST;
+use http::header::{CONTENT_LENGTH, HOST};
 use http::{Method, Request, Response};
 use prost_types::FileDescriptorSet;
 use ss7lab_lab::Service;
@@ -70,6 +70,8 @@ impl Router {
         let way = self.channels.iter().find(|(service, _)| *service == Service::Results);
         let way = way.ok_or_else(|| Status::not_found("omap and results have the pages"))?;
         request.headers_mut().remove(HOST);
+        // HTTP/2 refuses a length that is not the body's.
+        request.headers_mut().remove(CONTENT_LENGTH);
         self.pass_on(way, request.map(|_| Body::empty())).await
     }
 
