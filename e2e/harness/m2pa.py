@@ -92,11 +92,6 @@ class Peer:
     def expect(self, *messages: Pdu) -> None:
         assert [self.receive() for _ in messages] == list(messages)
 
-    def await_acknowledgement(self, bsn: int) -> None:
-        while (pdu := self.receive()).bsn != bsn:
-            assert pdu.body == b"", pdu
-        assert pdu.body == b"", pdu
-
     def align(self) -> int:
         """Figures 11 and 12, in an emergency. Returns how many Proving messages came."""
         self.expect(Pdu(Status.ALIGNMENT))

@@ -86,6 +86,25 @@ def test_a_lab_of_5000_points_in_a_loop_is_read(ss7lab):
     assert checked["warnings"][-1] == "the routes to 9999 make a loop: p4998 -> p4999 -> p4998"
 
 
+def test_a_user_part_binds_at_a_point_whose_status_is_above_4_mib(ss7lab):
+    """Each destination's reason names every link set that it could take."""
+    names = [letter * 64 for letter in "xyz"]
+    routes = [f"{{ to = {pc}, via = '{name}' }}" for pc in range(100, 14_000) for name in names]
+    lab = f"[points.a]\npc = {A}\nroutes = [{', '.join(routes)}]\n"
+    for adjacent, name in enumerate(names, 2):
+        link = f"{{ protocol = 'm3ua', role = 'sg', listen = 'tcp://{LOOPBACK}:{free_port()}' }}"
+        lab += f"linksets.{name} = {{ adjacent = {adjacent}, links = {link} }}\n"
+    ss7lab.lab.write_text(lab)
+    process = ss7lab.start("up", ss7lab.lab, "--db", ss7lab.db)
+    until(lambda: "serving" in process.stderr or process.status, "the lab to start", 120)
+    destinations = until(lambda: ss7lab.point("a")["destinations"], "the status", 120)
+    assert sum(len(it["reason"]) for it in destinations) > 4 << 20
+
+    listen = f"{LOOPBACK}:{free_port()}"
+    exchange = ss7lab.start("tup", "exchange", "--at", "a", "--to", 2, "--listen", listen)
+    assert "taking orders" in until(lambda: exchange.stderr, "the exchange to bind", 120)
+
+
 def decode(ss7lab, capture, *options):
     """The frames that gave a message, and the remarks."""
     done = ss7lab.run("decode", save(ss7lab, capture), "--json", *options)

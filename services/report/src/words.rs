@@ -6,15 +6,11 @@ use ss7lab_proto::results::v1::{
     ConformanceRun, MeasuredTimer, MtRun, Run, RunState, Verdict, VerificationRun,
 };
 use ss7lab_proto::tester::v1::{Counts, Delay};
+use ss7lab_runtime::enum_name;
 
 pub const VERDICTS: [Verdict; 4] =
     [Verdict::Pass, Verdict::Fail, Verdict::Inconclusive, Verdict::NotApplicable];
 pub const STATES: [RunState; 3] = [RunState::Running, RunState::Finished, RunState::Interrupted];
-
-/// `VERDICT_NOT_APPLICABLE` as `not_applicable`.
-pub fn enum_name(name: &str, prefix: &str) -> String {
-    name.trim_start_matches(prefix).to_lowercase()
-}
 
 pub fn verdict(verdict: Verdict) -> String {
     enum_name(verdict.as_str_name(), "VERDICT_")

@@ -24,6 +24,9 @@ pub(crate) const PING_INTERVAL: Duration = Duration::from_secs(3);
 pub(crate) const PING_TIMEOUT: Duration = Duration::from_secs(10);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// For a client whose answers grow with the lab, and can be above gRPC's usual limit of 4 MiB.
+pub const MAX_ANSWER: usize = 256 << 20;
+
 type Locate = dyn Fn(Service, Option<&str>) -> Option<Address> + Send + Sync;
 
 /// Finds a service: in this process if it is offered here, and otherwise at its address.

@@ -4,7 +4,7 @@ use opentelemetry::metrics::UpDownCounter;
 use opentelemetry::{KeyValue, global};
 use ss7lab_proto::results::v1::{Run, RunState, Verdict};
 
-use crate::Span;
+use crate::{Span, enum_name};
 
 /// It reports the run's end when it is dropped.
 pub(crate) struct Observer {
@@ -35,8 +35,8 @@ impl Observer {
 
 impl Drop for Observer {
     fn drop(&mut self) {
-        let state = self.end.0.as_str_name().trim_start_matches("RUN_STATE_").to_lowercase();
-        let verdict = self.end.1.as_str_name().trim_start_matches("VERDICT_").to_lowercase();
+        let state = enum_name(self.end.0.as_str_name(), "RUN_STATE_");
+        let verdict = enum_name(self.end.1.as_str_name(), "VERDICT_");
         tracing::info!(run = self.id, kind = self.kind, state, verdict, "a run has ended");
         self.span.set("ss7lab.run.verdict", verdict.clone());
         let attributes =

@@ -38,6 +38,11 @@ pub fn within<Wide: Copy + Display, T: TryFrom<Wide> + PartialOrd + Display>(
         .ok_or_else(|| format!("{name} is from {} to {}, not {value}", range.start(), range.end()))
 }
 
+/// `VERDICT_NOT_APPLICABLE` as `not_applicable`.
+pub fn enum_name(name: &str, prefix: &str) -> String {
+    name.trim_start_matches(prefix).to_lowercase()
+}
+
 /// "1 message", "2 messages".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

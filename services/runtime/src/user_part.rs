@@ -6,7 +6,7 @@ use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{BindRequest, BindResponse, Binding, Transfer};
 use ss7lab_types::{PointCode, ServiceIndicator, Variant};
 
-use crate::{Channel, Context, Upstream, UpstreamEvent};
+use crate::{Channel, Context, MAX_ANSWER, Upstream, UpstreamEvent};
 
 /// Of data in one request, counting each transfer as a little more.
 const BATCH: usize = 128 << 10;
@@ -34,7 +34,7 @@ impl UserPart {
         variant: Variant,
         user: ServiceIndicator,
     ) -> Self {
-        let client = NetworkServiceClient::new(network);
+        let client = NetworkServiceClient::new(network).max_decoding_message_size(MAX_ANSWER);
         let binding = Binding { point: point.into(), service_indicator: user.0.into() };
         let first = BindRequest { binding: Some(binding), transfers: Vec::new() };
         let name = format!("user part {user} of point {point}");

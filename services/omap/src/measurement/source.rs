@@ -8,7 +8,7 @@ use ss7lab_measure::{Collector, Period, Reading, Row, Span};
 use ss7lab_proto::measure::v1::*;
 use ss7lab_proto::omap::v1::{MeasurementSource, WatchMeasurementsResponse};
 use ss7lab_proto::{link, network, tcap};
-use ss7lab_runtime::{Channel, Context};
+use ss7lab_runtime::{Channel, Context, MAX_ANSWER};
 use tokio::sync::Mutex;
 use tokio::time::{sleep, timeout};
 use tonic::Status;
@@ -54,7 +54,7 @@ macro_rules! call {
     ($package:ident, $source:expr, $method:ident($request:expr), $patience:expr) => {{
         let client =
             $package::v1::meter_service_client::MeterServiceClient::new($source.channel.clone());
-        let mut client = client.max_decoding_message_size(usize::MAX);
+        let mut client = client.max_decoding_message_size(MAX_ANSWER);
         match timeout($patience, client.$method($request)).await {
             Ok(answer) => answer.map(tonic::Response::into_inner),
             Err(_) => Err(Status::unavailable("it does not answer")),

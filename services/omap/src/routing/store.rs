@@ -5,7 +5,7 @@ use std::time::Duration;
 use ss7lab_lab::Service;
 use ss7lab_proto::results::v1::routing_store_service_client::RoutingStoreServiceClient;
 use ss7lab_proto::results::v1::*;
-use ss7lab_runtime::{Channel, Context};
+use ss7lab_runtime::{Channel, Context, MAX_ANSWER};
 use tonic::{Response, Status};
 
 /// A service that has frozen must not hold up every change for ever.
@@ -48,7 +48,7 @@ impl Store {
 
     pub(super) async fn changes(self, only_scheduled: bool) -> Result<Vec<RoutingChange>, Status> {
         let request = ListRoutingChangesRequest { lab: self.lab, only_scheduled };
-        let mut client = self.client.max_decoding_message_size(usize::MAX);
+        let mut client = self.client.max_decoding_message_size(MAX_ANSWER);
         Ok(answer(Service::Results, client.list_routing_changes(request)).await?.changes)
     }
 

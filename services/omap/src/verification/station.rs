@@ -13,7 +13,7 @@ use ss7lab_proto::tcap::v1::indication::Primitive;
 use ss7lab_proto::tcap::v1::point_state::State;
 use ss7lab_proto::tcap::v1::tcap_service_client::TcapServiceClient;
 use ss7lab_proto::tcap::v1::{self as tcap, BindRequest, BindResponse, Binding, Indication};
-use ss7lab_runtime::{Alarm, Context, Inbox, Upstream, UpstreamEvent, now};
+use ss7lab_runtime::{Alarm, Context, Inbox, MAX_ANSWER, Upstream, UpstreamEvent, now};
 use ss7lab_types::{PointCode, Time};
 use tokio::sync::oneshot;
 
@@ -83,7 +83,7 @@ fn watch_table(context: &Context, point: &Point) -> Upstream<(), WatchRouteTable
     let request = WatchRouteTableRequest { point: point.name.clone() };
     Upstream::new(format!("the routing table of point {}", point.name), (), move |_| {
         let (client, request) = (RouteTableServiceClient::new(channel.clone()), request.clone());
-        let mut client = client.max_decoding_message_size(usize::MAX);
+        let mut client = client.max_decoding_message_size(MAX_ANSWER);
         async move { client.watch_route_table(request).await }
     })
 }

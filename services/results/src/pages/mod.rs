@@ -13,7 +13,7 @@ use axum::routing::get;
 use maud::{Markup, PreEscaped, html};
 use ss7lab_lab::Service;
 use ss7lab_report::Client;
-use ss7lab_runtime::Context;
+use ss7lab_runtime::{Context, MAX_ANSWER};
 use tokio::sync::Semaphore;
 use tonic::service::Routes;
 use tonic::{Code, Status};
@@ -21,8 +21,6 @@ use tonic::{Code, Status};
 const STYLE: &str = include_str!("style.css");
 /// A file is made whole in memory, so further downloads wait their turn.
 const MAX_DOWNLOADS: usize = 2;
-/// A large lab's status is above gRPC's usual limit.
-const MAX_ANSWER: usize = 256 << 20;
 
 #[derive(Clone)]
 struct Site {

@@ -10,9 +10,9 @@ use ss7lab_lab::{self as lab, Service};
 use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{GetStatusRequest, Link, Point};
 use ss7lab_report::html::{badge, number, time};
-use ss7lab_runtime::{Channel, Context};
+use ss7lab_runtime::{Channel, Context, MAX_ANSWER};
 
-use super::{MAX_ANSWER, Site, map};
+use super::{Site, map};
 
 const PATIENCE: Duration = Duration::from_secs(2);
 const REFRESH_SECONDS: u64 = 5;

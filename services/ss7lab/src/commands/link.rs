@@ -11,7 +11,7 @@ use ss7lab_proto::link::v1::{
     self as api, Link, ListLinksRequest, OperatorOrder, OrderLinkRequest, SetFaultsRequest,
 };
 use ss7lab_proto::results::v1::Verdict;
-use ss7lab_runtime::Channel;
+use ss7lab_runtime::{Channel, MAX_ANSWER};
 use tonic::{Code, Status};
 
 use crate::exit::{Outcome, wrong_input};
@@ -90,7 +90,7 @@ impl Command {
     pub(crate) async fn run(self, options: &Options) -> Outcome {
         use OperatorOrder::*;
         let mut client =
-            Client::new(options.channel(Service::Link)).max_decoding_message_size(usize::MAX);
+            Client::new(options.channel(Service::Link)).max_decoding_message_size(MAX_ANSWER);
         let link = match self {
             Self::List => {
                 let links = answer(client.list_links(ListLinksRequest {})).await?.links;

@@ -11,7 +11,7 @@ use ss7lab_proto::results::v1::measurement_store_service_client::MeasurementStor
 use ss7lab_proto::results::v1::{
     ListIndicatorsRequest, ListMeasurementsRequest, MeasurementFilter, Verdict,
 };
-use ss7lab_runtime::{Channel, counted};
+use ss7lab_runtime::{Channel, MAX_ANSWER, counted};
 use tonic::Status;
 
 use crate::exit::Outcome;
@@ -73,12 +73,12 @@ pub(crate) struct Rows {
 
 fn omap(options: &Options) -> MeasurementServiceClient<Channel> {
     MeasurementServiceClient::new(options.channel(Service::Omap))
-        .max_decoding_message_size(usize::MAX)
+        .max_decoding_message_size(MAX_ANSWER)
 }
 
 fn store(options: &Options) -> MeasurementStoreServiceClient<Channel> {
     let client = MeasurementStoreServiceClient::new(options.channel(Service::Results));
-    client.max_decoding_message_size(usize::MAX)
+    client.max_decoding_message_size(MAX_ANSWER)
 }
 
 impl Command {

@@ -9,7 +9,7 @@ use ss7lab_proto::network::v1::{
     ExplainRouteRequest, GetStatusRequest, ManageLinkRequest, WatchEventsRequest,
 };
 use ss7lab_proto::results::v1::Verdict;
-use ss7lab_runtime::{Channel, counted};
+use ss7lab_runtime::{Channel, MAX_ANSWER, counted};
 use ss7lab_types::{PointCode, PointCodeFormat};
 use tonic::Status;
 
@@ -68,7 +68,7 @@ pub(crate) struct Route {
 impl Command {
     pub(crate) async fn run(self, options: &Options) -> Outcome {
         let client =
-            Client::new(options.channel(Service::Network)).max_decoding_message_size(usize::MAX);
+            Client::new(options.channel(Service::Network)).max_decoding_message_size(MAX_ANSWER);
         match self {
             Self::Activate(name) => name.order(Order::Activate, client, options).await,
             Self::Deactivate(name) => name.order(Order::Deactivate, client, options).await,

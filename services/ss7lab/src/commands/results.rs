@@ -12,7 +12,7 @@ use ss7lab_proto::results::v1::{
     GetEvidenceRequest, GetRunRequest, GetRunResponse, ListSamplesRequest, Verdict,
 };
 use ss7lab_report::Client;
-use ss7lab_runtime::{Channel, Mesh};
+use ss7lab_runtime::{Channel, MAX_ANSWER, Mesh};
 use tonic::Status;
 
 use crate::exit::Outcome;
@@ -60,8 +60,7 @@ async fn with_results<T>(
     options: &Options,
     read: impl AsyncFnOnce(&mut Client) -> Result<T, Status>,
 ) -> Result<T, Status> {
-    // A page of runs with many routes is above gRPC's usual limit.
-    let client = |channel: Channel| Client::new(channel).max_decoding_message_size(256 << 20);
+    let client = |channel: Channel| Client::new(channel).max_decoding_message_size(MAX_ANSWER);
     let database = options.database()?;
     if options.db.is_none() && (options.api.is_some() || is_listening(options).await) {
         return read(&mut client(options.channel(Service::Results))).await;

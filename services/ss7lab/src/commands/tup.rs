@@ -12,7 +12,9 @@ use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{BindResponse, GetStatusRequest};
 use ss7lab_proto::results::v1::Verdict;
 use ss7lab_q783::{Order, SUITE, perform};
-use ss7lab_runtime::{Access, Alarm, Handle, Inbox, Server, UpstreamEvent, UserPart, counted, now};
+use ss7lab_runtime::{
+    Access, Alarm, Handle, Inbox, MAX_ANSWER, Server, UpstreamEvent, UserPart, counted, now,
+};
 use ss7lab_tup::{Cic, Counts, Exchange, MAX_CIC, SERVICE, VARIANT};
 use ss7lab_types::PointCode;
 use tonic::service::Routes;
@@ -95,7 +97,8 @@ impl Simulate {
     }
 
     async fn own_point_code(&self, options: &Options) -> Result<PointCode, Status> {
-        let mut network = NetworkServiceClient::new(options.channel(Service::Network));
+        let mut network = NetworkServiceClient::new(options.channel(Service::Network))
+            .max_decoding_message_size(MAX_ANSWER);
         let points = answer(network.get_status(GetStatusRequest {})).await?.points;
         let at = &self.at;
         match points.iter().find(|point| point.name == *at) {

@@ -11,7 +11,7 @@ use ss7lab_proto::omap::v1::{
     GetRoutesRequest, PointRoutes, StartCvtRequest, StartMrvtRequest, StartSrvtRequest,
 };
 use ss7lab_proto::results::v1::{Run, Verdict};
-use ss7lab_runtime::{Channel, counted};
+use ss7lab_runtime::{Channel, MAX_ANSWER, counted};
 use tonic::Status;
 
 use super::mt::{follow, watch};
@@ -96,7 +96,7 @@ impl Mrvt {
             return follow(channel.clone(), self.start(channel, point, destination), options).await;
         }
         let mut routing =
-            RoutingServiceClient::new(channel.clone()).max_decoding_message_size(usize::MAX);
+            RoutingServiceClient::new(channel.clone()).max_decoding_message_size(MAX_ANSWER);
         let points =
             answer(routing.get_routes(GetRoutesRequest { point, destination })).await?.points;
         let relations = points.iter().filter(|point| point.has_omap).flat_map(

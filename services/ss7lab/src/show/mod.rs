@@ -15,8 +15,8 @@ use std::io::{ErrorKind, Write};
 
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::Value;
-pub(crate) use ss7lab_report::words::{enum_name, time};
-use ss7lab_runtime::{is_printable, printable};
+pub(crate) use ss7lab_report::words::time;
+use ss7lab_runtime::{enum_name, is_printable, printable};
 use tonic::Status;
 
 use crate::options::Options;

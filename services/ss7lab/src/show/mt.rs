@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Map, Value, json};
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{MtRun, Run, Sample};
@@ -93,7 +93,7 @@ impl Progress {
         let style = ProgressStyle::with_template("{spinner} {bar:24} {pos}/{len} s\n{wide_msg}");
         let bar = ProgressBar::no_length().with_style(style.expect("the template is valid"));
         bar.enable_steady_tick(Duration::from_millis(100));
-        Self(bar)
+        Self(bar.with_finish(ProgressFinish::AndClear))
     }
 
     pub(crate) fn show(&self, run: &Run) {
@@ -103,11 +103,5 @@ impl Progress {
         self.0.set_length(planned);
         self.0.set_position(u64::try_from(elapsed).unwrap_or(0).min(planned));
         self.0.set_message(listed(&named(mt.counts)[..6]));
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.0.finish_and_clear();
     }
 }

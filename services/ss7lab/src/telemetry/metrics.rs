@@ -9,7 +9,7 @@ use ss7lab_proto::link::v1::link_service_client::LinkServiceClient;
 use ss7lab_proto::link::v1::{LinkCounters, LinkState, ListLinksRequest};
 use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{GetStatusRequest, Point};
-use ss7lab_runtime::Mesh;
+use ss7lab_runtime::{MAX_ANSWER, Mesh};
 use tokio::runtime::Handle;
 use tonic::{Response, Status};
 
@@ -58,7 +58,7 @@ struct Source {
 impl Source {
     fn links(&self, to: Observer<'_>, value: impl Fn(bool, LinkCounters) -> u64) {
         let mut client = LinkServiceClient::new(self.mesh.channel(Service::Link, None))
-            .max_decoding_message_size(usize::MAX);
+            .max_decoding_message_size(MAX_ANSWER);
         for link in self.answer(client.list_links(ListLinksRequest {})).links {
             let is_up = link.status.is_some_and(|status| status.state() == LinkState::Up);
             let name = [KeyValue::new("point", link.point), KeyValue::new("link", link.name)];
@@ -84,7 +84,7 @@ impl Source {
 
     fn points(&self) -> Vec<Point> {
         let mut client = NetworkServiceClient::new(self.mesh.channel(Service::Network, None))
-            .max_decoding_message_size(usize::MAX);
+            .max_decoding_message_size(MAX_ANSWER);
         self.answer(client.get_status(GetStatusRequest {})).points
     }
 

@@ -3,14 +3,15 @@ use ss7lab_lab::Service;
 use ss7lab_proto::results::v1::Verdict;
 use ss7lab_proto::tcap::v1::tcap_service_client::TcapServiceClient;
 use ss7lab_proto::tcap::v1::{Count, GetStatusRequest, Point};
-use ss7lab_runtime::{counted, printable};
+use ss7lab_runtime::{MAX_ANSWER, counted, printable};
 
 use crate::exit::Outcome;
 use crate::options::{Options, answer};
 use crate::show;
 
 pub(super) async fn run(options: &Options) -> Outcome {
-    let mut client = TcapServiceClient::new(options.channel(Service::Tcap));
+    let mut client = TcapServiceClient::new(options.channel(Service::Tcap))
+        .max_decoding_message_size(MAX_ANSWER);
     let points = answer(client.get_status(GetStatusRequest {})).await?.points;
     show::report(
         options,

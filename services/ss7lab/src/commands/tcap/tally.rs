@@ -150,14 +150,10 @@ fn outcome(components: Vec<Component>) -> Option<Result<ReturnResult, String>> {
 }
 
 impl Report {
-    fn verdict_name(&self) -> String {
-        show::enum_name(self.verdict.as_str_name(), "VERDICT_")
-    }
-
     pub(super) fn json(&self) -> Value {
         let Tally { begun, answered, failures, latest, .. } = &self.tally;
         json!({
-            "verdict": self.verdict_name(),
+            "verdict": show::run::verdict(self.verdict),
             "reasons": self.reasons,
             "begun": begun,
             "answered": answered,
@@ -169,7 +165,8 @@ impl Report {
 
     pub(super) fn text(&self) -> String {
         let Tally { begun, answered, ref latest, .. } = self.tally;
-        let (verdict, dialogues) = (self.verdict_name(), counted(begun.into(), "dialogue"));
+        let (verdict, dialogues) =
+            (show::run::verdict(self.verdict), counted(begun.into(), "dialogue"));
         let mut lines =
             vec![format!("{verdict}: {answered} of {dialogues} answered in {:.3} s", self.seconds)];
         if answered > 1 {
