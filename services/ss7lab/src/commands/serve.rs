@@ -106,6 +106,8 @@ async fn run(
     tracing::info!("stopping");
     tokio::select! {
         () = host.stop() => {}
+        // Meanwhile a new caller is answered, if only to say that the lab is stopping.
+        ended = serving => ended?,
         () = signals.next() => tracing::warn!("stopping at once"),
     }
     Ok(Verdict::Pass)
