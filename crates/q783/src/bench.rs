@@ -157,7 +157,9 @@ impl Bench {
     }
 
     fn take_in(&mut self, at: Time, octets: &[u8]) -> Outcome {
-        match unit::read(octets) {
+        let read = unit::read(octets);
+        self.ledger.has_missed |= read.is_err();
+        match read {
             Ok(message) if self.inbox.len() == FLOOD => {
                 Err(self.fault("the sheet's messages", format!("a flood, with {message}"), at))
             }

@@ -13,6 +13,8 @@ pub(super) struct Ledger {
     pub(super) known: BTreeSet<Cic>,
     /// Whether a part has had a message or an order, and has not yet come to its end.
     pub(super) is_midway: bool,
+    /// Whether a message has come that could not be read. A may repeat it.
+    pub(super) has_missed: bool,
     /// Those that have not been released, and who seized each.
     pub(super) seized: BTreeMap<Cic, Side>,
     pub(super) blocked_by_a: BTreeSet<Cic>,

@@ -14,6 +14,10 @@ use crate::{Order, Profile, Timer};
 const RECONNECTION: Duration = Duration::from_secs(30);
 /// How long the bench listens for a message too many.
 const TAIL: Duration = Duration::from_millis(300);
+/// The longest that A waits, in the first minute, before it repeats a request (Q.724 6.4.4).
+const REPETITION: Duration = Duration::from_secs(15);
+/// They fill that minute.
+const REPETITIONS: usize = 4;
 
 impl ss7lab_engine::Bench for Bench {
     type Order = Order;
@@ -72,7 +76,9 @@ impl ss7lab_engine::Bench for Bench {
             let _ = self.wait(limit, |b| !unblocks_later && is_clear(b)).await;
         }
         let _ = self.release_circuits().await;
-        if broke_off {
+        let has_missed = self.ledger.has_missed;
+        let _ = self.answer_repetitions().await;
+        if broke_off || has_missed {
             self.distrust_circuits();
         }
     }
@@ -134,13 +140,26 @@ impl Bench {
         Ok(())
     }
 
-    /// They are reset before their next use. An RLG ends any reset of A's that the bench could not
-    /// read, and is discarded on an idle circuit (Q.724 6.5).
+    /// What could not be read may have been any request, on any circuit.
+    async fn answer_repetitions(&mut self) -> Outcome {
+        for _ in 0..REPETITIONS {
+            if !take(&mut self.ledger.has_missed) {
+                break;
+            }
+            self.pause(REPETITION + self.guard()).await?;
+            self.release_circuits().await?;
+        }
+        Ok(())
+    }
+
+    /// They are reset before their next use. An RLG and a UBA end any reset or unblocking of A's
+    /// that the bench took for something else, and are discarded on an idle circuit (Q.724 6.5).
     fn distrust_circuits(&mut self) {
         self.ledger.known.clear();
         for circuit in self.group() {
-            if self.ledger.is_free(circuit) {
+            if !self.ledger.seized.contains_key(&circuit) {
                 self.send(circuit, RLG);
+                self.send(circuit, UBA);
             }
         }
     }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use ss7lab_engine::{Fate, Passing, Verdict, block_on, run};
 use ss7lab_seeded::{Garbler, seeded};
-use ss7lab_tup::Signal::{BLO, IAM, RSC};
+use ss7lab_tup::Signal::{self, BLO, GRS, IAM, RSC, UBL};
 
 use crate::{Bench, SUITE};
 
@@ -35,20 +35,43 @@ proptest! {
     }
 }
 
+/// The case fails if `damage` is done to the first of each of these signals, and then passes.
+fn recovers(number: &str, signals: &[Signal], damage: fn(&mut Vec<u8>)) {
+    let mut signals = signals.to_vec();
+    let mut bench = super::mutant(Box::new(move |_, _, passing| {
+        let Passing::Outward { unit, .. } = passing else { return Fate::Pass };
+        let sent = crate::unit::read(unit).unwrap().signal;
+        if let Some(index) = signals.iter().position(|&signal| signal == sent) {
+            signals.remove(index);
+            damage(unit);
+        }
+        Fate::Pass
+    }));
+    let case = SUITE.cases().find(|case| case.number == number).unwrap();
+    assert_eq!(block_on(run(&mut bench, case)).verdict, Verdict::Fail, "{number}");
+    for case in [case, SUITE.cases().find(|case| case.number == "5.2").unwrap()] {
+        let report = block_on(run(&mut bench, case));
+        assert_eq!(report.verdict, Verdict::Pass, "after {number}: {}", report.reason);
+    }
+}
+
 #[test]
 fn a_case_passes_after_one_in_which_the_bench_missed_what_a_had_begun() {
-    for (number, missed, kept) in [("5.3.6", IAM, 0), ("6.2.3", RSC, 1), ("1.3.2.4", BLO, 1)] {
-        let mut is_first = true;
-        let mut bench = super::mutant(Box::new(move |_, _, passing| {
-            let Passing::Outward { unit, .. } = passing else { return Fate::Pass };
-            let is_missed = crate::unit::read(unit).unwrap().signal == missed;
-            if is_missed && std::mem::take(&mut is_first) {
-                unit.truncate(kept);
-            }
-            Fate::Pass
-        }));
-        let case = SUITE.cases().find(|case| case.number == number).unwrap();
-        let verdicts = [(); 2].map(|()| block_on(run(&mut bench, case)).verdict);
-        assert_eq!(verdicts, [Verdict::Fail, Verdict::Pass], "{number}");
+    recovers("5.3.6", &[IAM], Vec::clear);
+    for (number, missed) in [
+        ("6.2.3", &[RSC][..]),
+        ("1.3.2.4", &[BLO]),
+        ("5.2", &[BLO, UBL]),
+        ("5.2", &[BLO, UBL, UBL, UBL]),
+        ("1.2.4", &[GRS, GRS]),
+    ] {
+        recovers(number, missed, |unit| unit.truncate(1));
     }
+}
+
+#[test]
+fn a_case_passes_after_one_in_which_a_named_the_wrong_circuit() {
+    const CIRCUIT_HIGH: usize = 5;
+    recovers("5.2", &[BLO, UBL], |unit| unit[CIRCUIT_HIGH] ^= 0x80);
+    recovers("6.2.3", &[RSC], |unit| unit[CIRCUIT_HIGH] ^= 0x80);
 }
