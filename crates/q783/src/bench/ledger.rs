@@ -15,6 +15,8 @@ pub(super) struct Ledger {
     pub(super) is_midway: bool,
     /// Whether a message has come that could not be read. A may repeat it.
     pub(super) has_missed: bool,
+    /// The circuits that have had a message since the part began.
+    pub(super) used: BTreeSet<Cic>,
     /// Those that have not been released, and who seized each.
     pub(super) seized: BTreeMap<Cic, Side>,
     pub(super) blocked_by_a: BTreeSet<Cic>,
@@ -28,6 +30,7 @@ impl Ledger {
     pub(super) fn record(&mut self, from: Side, message: Message) {
         let Message { cic, signal, body } = message;
         self.is_midway = true;
+        self.used.insert(cic);
         let circuits: Vec<_> = match body {
             Body::Group(group) => group.marked(cic).collect(),
             _ => vec![cic],

@@ -81,6 +81,7 @@ impl ss7lab_engine::Bench for Bench {
         if broke_off || has_missed {
             self.distrust_circuits();
         }
+        self.ledger.used.clear();
     }
 
     async fn recover(&mut self) -> bool {
@@ -156,8 +157,11 @@ impl Bench {
     /// that the bench took for something else, and are discarded on an idle circuit (Q.724 6.5).
     fn distrust_circuits(&mut self) {
         self.ledger.known.clear();
-        for circuit in self.group() {
-            if !self.ledger.seized.contains_key(&circuit) {
+        self.ledger.used.extend(self.group());
+        for circuit in self.ledger.used.clone() {
+            if self.profile.circuits.contains(&circuit)
+                && !self.ledger.seized.contains_key(&circuit)
+            {
                 self.send(circuit, RLG);
                 self.send(circuit, UBA);
             }

@@ -71,7 +71,10 @@ fn a_case_passes_after_one_in_which_the_bench_missed_what_a_had_begun() {
 
 #[test]
 fn a_case_passes_after_one_in_which_a_named_the_wrong_circuit() {
-    const CIRCUIT_HIGH: usize = 5;
-    recovers("5.2", &[BLO, UBL], |unit| unit[CIRCUIT_HIGH] ^= 0x80);
-    recovers("6.2.3", &[RSC], |unit| unit[CIRCUIT_HIGH] ^= 0x80);
+    // The bench's answer to the IAM makes A reset a circuit outside the group.
+    for (number, misplaced) in [("5.2", &[BLO, UBL][..]), ("6.2.3", &[RSC]), ("5.3.6", &[IAM, RSC])]
+    {
+        // The last octet of the routing label begins with the circuit's low four bits.
+        recovers(number, misplaced, |unit| unit[4] ^= 4 << 4);
+    }
 }
