@@ -1,15 +1,18 @@
-//! The one client of every relay: two ASPs on one thread. A sends, and B checks what arrives.
+//! The one client of every relay: pairs of ASPs on one thread. In each, A sends and B checks.
 
 use std::io::Write;
+use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
-use crate::m3ua::{self, A, Asp, Association, B, Kind};
-use crate::subject::Ports;
+use crate::m3ua::{self, Asp, Association, Kind};
+use crate::report::Measurement;
+use crate::servers::Servers;
 use crate::{Load, Result};
 
 /// For a server to start, and for a message to arrive before it counts as lost.
 const PATIENCE: Duration = Duration::from_secs(10);
 const RETRY: Duration = Duration::from_millis(50);
+const HEARTBEAT_LOOK: Duration = Duration::from_secs(1);
 /// SI (the MTP tester), NI, MP and SLS. One SLS, so that order must be kept.
 const LABEL_END: [u8; 4] = [8, 0, 0, 0];
 /// The serial number of the messages that look for the route before the measurement.
@@ -25,62 +28,120 @@ pub(crate) fn retry<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
     }
 }
 
+/// One of the client's ASPs, and the address by which a relay knows it.
+#[derive(Clone, Copy)]
+pub(crate) struct End {
+    pub(crate) asp: Asp,
+    pub(crate) source: SocketAddr,
+}
+
+impl End {
+    pub(crate) fn join(self, port: u16, speaks_m3ua: bool) -> Result<Association> {
+        let mut association = retry(|| Association::connect(port, self.source))?;
+        association.socket.set_read_timeout(Some(RETRY))?;
+        association.socket.set_write_timeout(Some(PATIENCE))?;
+        if speaks_m3ua {
+            activate(&mut association, self.asp)?;
+        }
+        Ok(association)
+    }
+}
+
 pub(crate) struct Client {
+    pairs: Vec<Pair>,
+    load: Load,
+    batch: Vec<u8>,
+}
+
+struct Pair {
     a: Association,
     b: Association,
     traffic: Traffic,
-    in_flight: u64,
+    sent: u64,
 }
 
 impl Client {
-    /// Returns once the relay carries traffic.
-    pub(crate) fn connect(ports: &Ports, speaks_m3ua: bool, load: Load) -> Result<Self> {
-        let join = |asp, port| -> Result<Association> {
-            let mut association = retry(|| Association::connect(ports.stp, port))?;
-            association.socket.set_read_timeout(Some(RETRY))?;
-            association.socket.set_write_timeout(Some(PATIENCE))?;
-            if speaks_m3ua {
-                activate(&mut association, asp)?;
-            }
-            Ok(association)
+    /// Returns once the relay carries the traffic of every pair.
+    pub(crate) fn connect(
+        port: u16,
+        pairs: &[[End; 2]],
+        speaks_m3ua: bool,
+        load: Load,
+    ) -> Result<Self> {
+        let connect = |&[from, to]: &[End; 2]| -> Result<Pair> {
+            let (mut a, mut b) = (from.join(port, speaks_m3ua)?, to.join(port, speaks_m3ua)?);
+            let traffic = Traffic::new(from.asp, to.asp, load.octets);
+            let mut probe = Vec::new();
+            traffic.write(PROBE, &mut probe);
+            retry(|| {
+                a.socket.write_all(&probe)?;
+                expect(&mut b, m3ua::DATA)
+            })?;
+            b.socket.set_read_timeout(Some(PATIENCE))?;
+            Ok(Pair { a, b, traffic, sent: 0 })
         };
-        let (mut a, mut b) = (join(A, ports.a)?, join(B, ports.b)?);
-        let traffic = Traffic::new(load.octets);
-        let mut probe = Vec::new();
-        traffic.write(PROBE, &mut probe);
-        retry(|| {
-            a.socket.write_all(&probe)?;
-            expect(&mut b, m3ua::DATA)
-        })?;
-        b.socket.set_read_timeout(Some(PATIENCE))?;
-        Ok(Self { a, b, traffic, in_flight: load.in_flight })
+        Ok(Self {
+            pairs: pairs.iter().map(connect).collect::<Result<_>>()?,
+            load,
+            batch: Vec::new(),
+        })
     }
 
-    /// Keeps the window full for a time, and then waits for the rest. Gives how many messages
+    /// After warming the relay up.
+    pub(crate) fn measure(mut self, servers: &Servers) -> Result<Measurement> {
+        let duration = self.load.duration;
+        self.relay(duration / 10)?;
+        Measurement::take(servers, || self.relay(duration))
+    }
+
+    /// Keeps each window full for a time, and then waits for the rest. Gives how many messages
     /// crossed, and how long that took.
-    pub(crate) fn relay(&mut self, duration: Duration) -> Result<(u64, Duration)> {
-        let (start, first) = (Instant::now(), self.traffic.received);
-        let (mut sent, mut batch, mut next_look) = (first, Vec::new(), Duration::ZERO);
+    fn relay(&mut self, duration: Duration) -> Result<(u64, Duration)> {
+        let (start, before, mut next_look) = (Instant::now(), self.sent(), Duration::ZERO);
         loop {
             let elapsed = start.elapsed();
-            if elapsed < duration {
-                batch.clear();
-                while sent < self.traffic.received + self.in_flight {
-                    self.traffic.write(sent, &mut batch);
-                    sent += 1;
+            for pair in &mut self.pairs {
+                pair.receive()?;
+                if elapsed < duration {
+                    pair.fill(self.load.in_flight, &mut self.batch)?;
                 }
-                self.a.socket.write_all(&batch)?;
-            } else if self.traffic.received == sent {
-                return Ok((sent - first, elapsed));
-            }
-            if !self.b.read(|kind, parameters| self.traffic.check(kind, parameters))? {
-                return Err(format!("message {} never arrived", self.traffic.received).into());
             }
             if elapsed >= next_look {
-                next_look = elapsed + RETRY;
-                self.answer_heartbeats_to_a()?;
+                next_look = elapsed + HEARTBEAT_LOOK;
+                self.pairs.iter_mut().try_for_each(Pair::answer_heartbeats_to_a)?;
+            }
+            if self.pairs.iter().all(Pair::is_empty) {
+                return Ok((self.sent() - before, start.elapsed()));
             }
         }
+    }
+
+    fn sent(&self) -> u64 {
+        self.pairs.iter().map(|pair| pair.sent).sum()
+    }
+}
+
+impl Pair {
+    fn is_empty(&self) -> bool {
+        self.traffic.received == self.sent
+    }
+
+    fn fill(&mut self, window: u64, batch: &mut Vec<u8>) -> Result<()> {
+        batch.clear();
+        while self.sent < self.traffic.received + window {
+            self.traffic.write(self.sent, batch);
+            self.sent += 1;
+        }
+        Ok(self.a.socket.write_all(batch)?)
+    }
+
+    fn receive(&mut self) -> Result<()> {
+        if self.is_empty()
+            || self.b.read(|kind, parameters| self.traffic.check(kind, parameters))?
+        {
+            return Ok(());
+        }
+        Err(format!("message {} never arrived", self.traffic.received).into())
     }
 
     fn answer_heartbeats_to_a(&mut self) -> Result<()> {
@@ -129,10 +190,10 @@ struct Traffic {
 
 impl Traffic {
     /// `octets` of user data: a multiple of 4, so that no padding follows, and 8 at least.
-    fn new(octets: usize) -> Self {
-        let mut data = [A.pc.to_be_bytes(), B.pc.to_be_bytes(), LABEL_END].concat();
+    fn new(from: Asp, to: Asp, octets: usize) -> Self {
+        let mut data = [from.pc.to_be_bytes(), to.pc.to_be_bytes(), LABEL_END].concat();
         data.extend((0..octets).map(|index| index as u8));
-        let context = (m3ua::ROUTING_CONTEXT, &A.context.to_be_bytes()[..]);
+        let context = (m3ua::ROUTING_CONTEXT, &from.context.to_be_bytes()[..]);
         let mut message = m3ua::encode(m3ua::DATA, &[context, (m3ua::PROTOCOL_DATA, &data)]);
         message.truncate(message.len() - size_of::<u64>());
         data.truncate(data.len() - size_of::<u64>());
@@ -167,7 +228,7 @@ mod tests {
 
     #[test]
     fn only_the_next_message_unchanged_is_taken() {
-        let mut traffic = Traffic::new(32);
+        let mut traffic = Traffic::new(m3ua::A, m3ua::B, 32);
         let mut deliver = |serial, damage: u8| {
             let mut message = Vec::new();
             traffic.write(serial, &mut message);

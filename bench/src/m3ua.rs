@@ -43,6 +43,19 @@ pub(crate) fn encode(kind: Kind, parameters: &[(u16, &[u8])]) -> Vec<u8> {
     message
 }
 
+/// Adds a DATA that has only the Protocol Data which is made of these parts.
+pub(crate) fn write_data(parts: &[&[u8]], batch: &mut Vec<u8>) {
+    let parameter = 4 + parts.iter().map(|part| part.len()).sum::<usize>();
+    let length = HEADER + parameter.next_multiple_of(4);
+    let end = batch.len() + length;
+    batch.extend([1, 0, DATA[0], DATA[1]]);
+    batch.extend((length as u32).to_be_bytes());
+    batch.extend(PROTOCOL_DATA.to_be_bytes());
+    batch.extend((parameter as u16).to_be_bytes());
+    parts.iter().for_each(|part| batch.extend_from_slice(part));
+    batch.resize(end, 0);
+}
+
 pub(crate) fn parameter(mut parameters: &[u8], wanted: u16) -> Option<&[u8]> {
     loop {
         let &[t0, t1, l0, l1] = parameters.first_chunk()?;
@@ -62,13 +75,12 @@ pub(crate) struct Association {
 }
 
 impl Association {
-    pub(crate) fn connect(port: u16, source_port: u16) -> Result<Self> {
-        let address = |port| SocketAddr::from((Ipv4Addr::LOCALHOST, port)).into();
+    pub(crate) fn connect(port: u16, source: SocketAddr) -> Result<Self> {
         let socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
         socket.set_reuse_address(true)?;
         socket.set_tcp_nodelay(true)?;
-        socket.bind(&address(source_port))?;
-        socket.connect(&address(port))?;
+        socket.bind(&source.into())?;
+        socket.connect(&SocketAddr::from((Ipv4Addr::LOCALHOST, port)).into())?;
         Ok(Self { socket: socket.into(), buffer: vec![0; 1 << 18], filled: 0 })
     }
 

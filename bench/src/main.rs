@@ -12,7 +12,9 @@ mod mt;
 mod plain_relay;
 mod report;
 mod routing;
+mod scale;
 mod servers;
+mod stored;
 mod subject;
 mod tcap;
 mod test_port;
@@ -43,6 +45,10 @@ struct Options {
     /// tshark, which `decode` is compared with; it is left out if not given
     #[arg(long)]
     tshark: Option<PathBuf>,
+    /// A PostgreSQL server to make databases on, as postgres://USER:PASSWORD@HOST:PORT; it is left
+    /// out if not given
+    #[arg(long, value_name = "URL", env = "SS7LAB_TEST_POSTGRES", hide_env_values = true)]
+    postgres: Option<String>,
     /// How often each row is measured
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
@@ -55,6 +61,9 @@ struct Options {
     /// Measure only the subjects whose names contain this; can be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
+    /// Leave out the subjects whose names contain this, such as `growth`; can be repeated
+    #[arg(long, value_name = "TEXT")]
+    skip: Vec<String>,
     /// Print every figure as JSON
     #[arg(long)]
     json: bool,
@@ -106,9 +115,11 @@ fn run(options: &Options) -> Result<()> {
         false => (options.rounds, Duration::from_secs(options.seconds)),
     };
     let mut rows = rows(options, duration)?;
-    if !options.only.is_empty() {
-        rows.retain(|row| options.only.iter().any(|text| row.subject.to_string().contains(text)));
-    }
+    rows.retain(|row| {
+        let is_named =
+            |texts: &[String]| texts.iter().any(|it| row.subject.to_string().contains(it));
+        (options.only.is_empty() || is_named(&options.only)) && !is_named(&options.skip)
+    });
     // Each round visits every row, so that a change in the machine's load falls on all alike.
     for round in 1..=rounds {
         eprintln!("round {round} of {rounds}");
@@ -169,7 +180,9 @@ fn rows(options: &Options, duration: Duration) -> Result<Vec<Row>> {
         load: Load { octets: 0, in_flight: 0, duration },
         measurements: Vec::new(),
     });
+    rows.extend(scale::rows(ss7lab, options.quick, duration));
     rows.extend(decoders(options, ss7lab, duration));
+    rows.extend(stored::rows(ss7lab, options.postgres.as_deref(), options.quick));
     Ok(rows)
 }
 

@@ -10,8 +10,8 @@ use crate::report::Measurement;
 use crate::servers::Servers;
 use crate::{Load, Result};
 
-/// Messages a second. It cannot be reached, so the window sets the pace.
-const RATE: u64 = 10_000_000;
+/// Messages a second, at which the window sets the pace.
+pub(crate) const UNREACHABLE_RATE: u64 = 10_000_000;
 
 pub(crate) fn lab(port: u16) -> String {
     format!(
@@ -29,20 +29,28 @@ pub(crate) fn lab(port: u16) -> String {
     )
 }
 
+/// Waits until every point has a link.
+pub(crate) fn await_points(ss7lab: impl Fn() -> Command) -> Result<()> {
+    retry(|| {
+        let status = report(ss7lab().arg("status"))?;
+        let points = status["points"].as_array().ok_or("the status has no points")?;
+        let down = points.iter().find(|point| point["available"] != true);
+        down.map_or(Ok(()), |point| Err(format!("a point is down: {point}").into()))
+    })
+}
+
+/// With none in flight, there is no window.
 pub(crate) fn measure(
     servers: &Servers,
     ss7lab: impl Fn() -> Command,
+    rate: u64,
     load: Load,
 ) -> Result<Measurement> {
-    retry(|| {
-        let status = report(ss7lab().arg("status"))?;
-        let up = |point: usize| status["points"][point]["available"] == true;
-        if up(0) && up(1) { Ok(()) } else { Err(format!("the link is down: {status}").into()) }
-    })?;
+    await_points(&ss7lab)?;
     let (seconds, Load { octets, in_flight, .. }) = (load.duration.as_secs().max(1), load);
+    let window = if in_flight > 0 { format!("--window {in_flight}") } else { String::new() };
     let test = format!(
-        "mt run --from a --to 2 --rate {RATE} --length {octets} --duration {seconds} \
-         --window {in_flight}"
+        "mt run --from a --to 2 --rate {rate} --length {octets} --duration {seconds} {window}"
     );
     Measurement::take(servers, || {
         let run = report(ss7lab().args(test.split_whitespace()))?;

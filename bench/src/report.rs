@@ -76,6 +76,7 @@ struct Summary {
     times_osmo_stp: Option<f64>,
     times_plain_relay: Option<f64>,
     times_tshark: Option<f64>,
+    times_smaller: Option<f64>,
 }
 
 impl Row {
@@ -89,6 +90,12 @@ impl Row {
             let base = rows.iter().find(|row| row.load == self.load && is_base(&row.subject))?;
             Some(rate(self).median / rate(base).median)
         };
+        let is_like = |row: &&Row| match (&self.subject, &row.subject) {
+            (Subject::Scale(_, ours), Subject::Scale(_, theirs)) => ours.is_like(*theirs),
+            (Subject::Stored(ours), Subject::Stored(theirs)) => ours.is_like(theirs),
+            _ => false,
+        };
+        let smaller = rows.iter().find(is_like).filter(|row| !std::ptr::eq(*row, self));
         Summary {
             rate: rate(self),
             cpu_nanos_each: self.spread(|measured| measured.cpu_nanos_each).median,
@@ -96,6 +103,7 @@ impl Row {
             times_osmo_stp: times(|subject| matches!(subject, Subject::OsmoStp(_))),
             times_plain_relay: times(|subject| matches!(subject, Subject::PlainRelay)),
             times_tshark: times(|subject| matches!(subject, Subject::Tshark(..))),
+            times_smaller: smaller.map(|row| rate(self).median / rate(row).median),
         }
     }
 }
@@ -114,6 +122,7 @@ pub(crate) fn json(rows: &[Row]) -> String {
             "times_osmo_stp": summary.times_osmo_stp,
             "times_plain_relay": summary.times_plain_relay,
             "times_tshark": summary.times_tshark,
+            "times_smaller": summary.times_smaller,
         })
     };
     format!("{:#}", serde_json::Value::from_iter(rows.iter().map(object)))
@@ -134,6 +143,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
         "× osmo-stp",
         "× plain",
         "× tshark",
+        "× smaller",
     ]);
     let ratio = |ratio: Option<f64>| ratio.map_or("-".into(), |ratio| format!("{ratio:.2}"));
     for row in rows {
@@ -151,6 +161,7 @@ pub(crate) fn table(rows: &[Row]) -> String {
             ratio(summary.times_osmo_stp),
             ratio(summary.times_plain_relay),
             ratio(summary.times_tshark),
+            ratio(summary.times_smaller),
         ]);
     }
     table

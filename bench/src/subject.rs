@@ -1,11 +1,12 @@
 //! What is measured, and how each is started.
 
 use std::fmt;
+use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::client::Client;
-use crate::m3ua::{A, B};
+use crate::client::{Client, End};
+use crate::m3ua::{A, Asp, B};
 use crate::report::Measurement;
 use crate::servers::{Servers, free_ports};
 use crate::{Load, Result, conformance, decode, mt, tcap};
@@ -33,6 +34,8 @@ pub(crate) enum Subject {
     Suite(PathBuf, (&'static str, u64)),
     Dialogues(PathBuf),
     OpenDialogues(PathBuf),
+    Scale(PathBuf, crate::scale::Job),
+    Stored(crate::stored::Query),
 }
 
 impl fmt::Display for Subject {
@@ -48,6 +51,8 @@ impl fmt::Display for Subject {
             Self::Up(_) => "ss7lab up",
             Self::Serve(_) => "ss7lab serve",
             Self::Suite(_, (suite, cases)) => return write!(f, "{cases} cases of {suite}"),
+            Self::Scale(_, job) => return job.fmt(f),
+            Self::Stored(query) => return query.fmt(f),
             Self::TestPort(_) => "test ports",
             Self::Mt(_) => "MT round trips",
             Self::Decode(_, frames) => return write!(f, "decode of {frames} frames"),
@@ -59,11 +64,18 @@ impl fmt::Display for Subject {
 }
 
 /// Where a relay listens, and the source ports by which it knows the client's two ASPs.
-pub(crate) struct Ports {
-    pub(crate) stp: u16,
-    pub(crate) a: u16,
-    pub(crate) b: u16,
+struct Ports {
+    stp: u16,
+    a: u16,
+    b: u16,
     others: [u16; 5],
+}
+
+impl Ports {
+    fn ends(&self) -> [End; 2] {
+        let end = |(asp, port)| End { asp, source: (Ipv4Addr::LOCALHOST, port).into() };
+        [(A, self.a), (B, self.b)].map(end)
+    }
 }
 
 impl Subject {
@@ -87,7 +99,7 @@ impl Subject {
             Self::Routing(routes) => return crate::routing::measure(servers, *routes, load),
             Self::Counting(flows) => return crate::counting::measure(servers, *flows, load),
             Self::OsmoStp(program) => osmo_stp(servers, program, &ports)?,
-            Self::Up(binary) => up(servers, binary, others[0], &stp_lab(&ports))?,
+            Self::Up(binary) => up(servers, binary, others[0], &stp_lab(stp, &ports.ends()))?,
             Self::Serve(binary) => serve(servers, binary, &ports)?,
             Self::TestPort(binary) => return crate::test_port::measure(servers, binary, load),
             Self::Dialogues(binary) => return tcap::rate(servers, binary, load),
@@ -95,14 +107,16 @@ impl Subject {
             Self::Suite(binary, suite) => return conformance::measure(servers, binary, *suite),
             Self::Decode(binary, frames) => return decode::ours(servers, binary, *frames),
             Self::Tshark(program, frames) => return decode::tshark(servers, program, *frames),
+            Self::Scale(binary, job) => return job.measure(servers, binary, load),
+            Self::Stored(query) => return query.measure(servers),
             Self::Mt(binary) => {
                 up(servers, binary, others[0], &mt::lab(stp))?;
-                return mt::measure(servers, || servers.ss7lab(binary, others[0]), load);
+                let ss7lab = || servers.ss7lab(binary, others[0]);
+                return mt::measure(servers, ss7lab, mt::UNREACHABLE_RATE, load);
             }
         }
-        let mut client = Client::connect(&ports, !matches!(self, Self::PlainRelay), load)?;
-        client.relay(load.duration / 10)?;
-        Measurement::take(servers, || client.relay(load.duration))
+        let speaks_m3ua = !matches!(self, Self::PlainRelay);
+        Client::connect(stp, &[ports.ends()], speaks_m3ua, load)?.measure(servers)
     }
 }
 
@@ -132,7 +146,7 @@ pub(crate) fn up(servers: &mut Servers, binary: &Path, api: u16, lab: &str) -> R
 
 fn serve(servers: &mut Servers, binary: &Path, ports: &Ports) -> Result<()> {
     let services = ["omap", "link", "network", "tester", "results"];
-    let mut lab = stp_lab(ports) + "[services]\n";
+    let mut lab = stp_lab(ports.stp, &ports.ends()) + "[services]\n";
     for (service, port) in services.iter().zip(ports.others).skip(1) {
         lab += &format!("{service} = '127.0.0.1:{port}'\n");
     }
@@ -143,19 +157,19 @@ fn serve(servers: &mut Servers, binary: &Path, ports: &Ports) -> Result<()> {
     })
 }
 
-fn stp_lab(ports: &Ports) -> String {
+pub(crate) fn stp_lab(port: u16, ends: &[End]) -> String {
     let mut lab = "[points.stp]\npc = 7\nstp = true\n".to_owned();
-    for (name, asp, port) in [("a", A, ports.a), ("b", B, ports.b)] {
+    for &End { asp: Asp { pc, context }, source } in ends {
+        let peer = if source.port() == 0 { source.ip().to_string() } else { source.to_string() };
         lab += &format!(
-            "[points.stp.linksets.{name}]
-            adjacent = {}
-            [[points.stp.linksets.{name}.links]]
+            "[points.stp.linksets.to-{pc}]
+            adjacent = {pc}
+            [[points.stp.linksets.to-{pc}.links]]
             protocol = 'm3ua'
             role = 'sg'
-            listen = 'tcp://127.0.0.1:{}'
-            peer = '127.0.0.1:{port}'
-            routing_context = {}\n",
-            asp.pc, ports.stp, asp.context
+            listen = 'tcp://127.0.0.1:{port}'
+            peer = '{peer}'
+            routing_context = {context}\n"
         );
     }
     lab

@@ -59,6 +59,10 @@ class Stream:
         """Ends the requests."""
         self._requests.put(None)
 
+    def arrived(self) -> list[Any]:
+        """The responses that need no waiting for."""
+        return [self.receive() for _ in range(self._responses.qsize())]
+
     def receive(self) -> Any:
         """The next response, or None after the last. Raises the error that ends the call."""
         response = self._responses.get(timeout=PATIENCE)

@@ -5,11 +5,26 @@ from harness.product import binary
 from harness.requirement import program
 
 
-def test_one_run_measures_every_subject(processes):
+def test_one_run_measures_every_subject(processes, postgres):
     bench = program(str(binary().with_name("ss7lab-bench")), "ss7lab-bench, beside ss7lab,")
     command = [bench, "--ss7lab", binary(), "--osmo-stp", osmo_stp.path(), "--quick", "--json"]
-    command += ["--tshark", program("tshark", "tshark")]
+    command += ["--tshark", program("tshark", "tshark"), "--postgres", postgres.url]
     rows = processes.start(command).json(timeout=100)
+    rows, stored = rows[:-8], rows[-8:]
+    assert [row["subject"] for row in stored if row["times_smaller"]] == [
+        f"{database}: {action} 2000 runs"
+        for database in ("SQLite", "PostgreSQL")
+        for action in ("list among", "open one of")
+    ]
+    first = [row["subject"] for row in rows].index("idle lab")
+    sizes, rows[first : first + 9] = rows[first : first + 9], []
+    assert [row["subject"] for row in sizes if row["times_smaller"]] == [
+        "20 associations",
+        "20 MT tests",
+        "growth: 20 points",
+        "growth: a test of 2 s",
+    ]
+    assert all(row["peak_mebibytes"] > 0 for row in sizes)
     decoders = [row for row in rows if row["times_tshark"]]
     rows = [row for row in rows if row not in decoders]
     names = ["tshark on 2000 frames", "decode of 2000 frames", "decode of 20000 frames"]

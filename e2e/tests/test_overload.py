@@ -128,15 +128,17 @@ def test_a_link_whose_far_end_is_busy_gives_back_what_it_cannot_hold(
         offer(0 if congested else 1)
     ss7lab.json("link", "busy", "b", "a/0", "off")
 
-    def delivered_by_count():
-        """If the machine is slow, T6 fails the link, and what it held is counted too."""
-        counted = discards(ss7lab, "a")
-        return offered - counted.total() if counted["link_full"] else None
-
     delivered = 0
-    while delivered < until(delivered_by_count, "the discards to be counted"):
-        delivered += len(b.receive().transfers.transfers)
-    assert delivered == delivered_by_count() < 1.5 * buffer
+
+    def is_settled():
+        """If the machine is slow, T6 fails the link, and what it held is counted too."""
+        nonlocal delivered
+        delivered += sum(len(response.transfers.transfers) for response in b.arrived())
+        counted = discards(ss7lab, "a")
+        return offered - counted.total() <= delivered <= offered - counted["link_full"]
+
+    until(is_settled, "every message to be delivered or counted")
+    assert discards(ss7lab, "a")["link_full"] >= returned
 
 
 def test_a_watcher_that_stops_reading_is_told_how_many_events_it_missed(

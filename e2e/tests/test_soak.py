@@ -156,7 +156,8 @@ def test_reconnections(ss7lab, wiring, holdings, caller):
                 pass
 
     reconnect = {"ASP": asp, "test port": test_port, "gRPC user part": user_part}[caller]
-    for _ in range(RECONNECTIONS // 10):
+    # Each of an ASP's is two events, which must first go round a ring of 32,768.
+    for _ in range(2 * RECONNECTIONS if reconnect is asp else RECONNECTIONS // 10):
         reconnect()
     warm = holdings()
     for _ in range(RECONNECTIONS):
