@@ -23,6 +23,9 @@ pub(crate) struct Meter {
     pub(crate) discarded: u64,
     pub(crate) congestion_indications: u64,
     pub(crate) started: Option<Time>,
+    /// Traffic still came back after T3. The turnaround gives up by its own timers about then, so
+    /// what was queued behind the last arrival may have reached it too late.
+    pub(crate) outlasted_t3: bool,
     corrupted: u64,
     written_off: WrittenOff,
     service_lost: bool,
@@ -175,6 +178,9 @@ impl Meter {
             None => (self.turned_around, 0),
         };
         let last = if self.generator.is_some() { offered } else { self.ledger.highest };
+        if is_last && self.outlasted_t3 {
+            self.written_off.add(self.ledger.highest + 1..last + 1);
+        }
         let counts = Counts {
             sent: offered.saturating_sub(self.undelivered),
             received: self.received,

@@ -51,6 +51,10 @@ impl Test {
         generator.pacer.next_due().filter(|_| generator.room(self.meter.ledger.highest) > 0)
     }
 
+    pub(crate) fn t3_expired(&self) -> bool {
+        self.reasons.0[Reason::T3Expiry]
+    }
+
     pub(crate) fn awaits_stragglers(&self) -> bool {
         self.timers.is_running(Timer::Stragglers)
     }

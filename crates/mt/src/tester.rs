@@ -278,6 +278,7 @@ fn count_straggler(step: &mut Step<'_, impl Sink>, arrival: Arrival<'_>) {
     let outstanding = step.test.meter.outstanding();
     step.verify(arrival);
     if step.test.meter.outstanding() < outstanding {
+        step.test.meter.outlasted_t3 = step.test.t3_expired();
         step.await_stragglers();
     }
 }

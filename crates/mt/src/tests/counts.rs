@@ -73,6 +73,25 @@ fn messages_that_come_after_the_end_or_during_a_hold_are_not_lost() {
 }
 
 #[test]
+fn the_rest_of_a_backlog_that_outlasts_t3_is_unread_and_only_a_gap_in_it_is_lost() {
+    for (acknowledged, late, lost, unread) in
+        [(false, &[2, 4][..], 1, 5), (false, &[], 8, 0), (true, &[2, 4], 6, 0)]
+    {
+        let (mut rig, traffic) = sent(10, 40);
+        traffic[..2].iter().for_each(|message| rig.receive(message));
+        if acknowledged {
+            rig.pdu(Pdu::TerminationAck);
+        } else {
+            rig.advance(millis(6500));
+        }
+        late.iter().for_each(|&index| rig.receive(&traffic[index]));
+        rig.advance(millis(1000));
+        let Report { counts, service_lost, .. } = rig.out.results[0];
+        assert_eq!((counts.lost, counts.unread, service_lost), (lost, unread, false));
+    }
+}
+
+#[test]
 fn duplicates_cannot_keep_a_result_waiting() {
     let (mut rig, traffic) = sent(2, 40);
     rig.receive(&traffic[0]);
