@@ -82,12 +82,14 @@ def test_a_port_in_use(ss7lab, wiring, keep, whose):
     port = ss7lab.port if whose == "API" else wiring.stp_port
     keep(peer.listen(port))
     ss7lab.lab.write_text(wiring.stp())
-    assert_refused(ss7lab.run("up", ss7lab.lab), INCONCLUSIVE, port, "in use")
+    done = ss7lab.run("up", ss7lab.lab)
+    assert_refused(done, INCONCLUSIVE, port, "in use")
+    assert ("another address with --api" in done.stderr) == (whose == "API")
 
 
 def test_an_unreachable_api(ss7lab):
     for process in (ss7lab.run("status"), ss7lab.run("results", "list"), mt_run(ss7lab, {})):
-        assert_refused(process, INCONCLUSIVE, ss7lab.api)
+        assert_refused(process, INCONCLUSIVE, ss7lab.api, "Start a lab with `ss7lab up LAB`")
 
 
 def test_an_api_that_never_answers(ss7lab, keep):

@@ -125,7 +125,7 @@ impl Api {
         let message = match &ids.await?[..] {
             [id] => return Ok(id.clone()),
             [] => format!("there is no run whose ID starts or ends with {part}"),
-            _ => format!("several runs' IDs start or end with {part}: give more of it"),
+            _ => format!("several runs' IDs start or end with {part}: give more of its end"),
         };
         Err(Status::invalid_argument(message))
     }

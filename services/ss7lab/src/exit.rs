@@ -2,11 +2,14 @@
 
 use std::process::ExitCode;
 
+use ss7lab_lab::Address;
 use ss7lab_proto::results::v1::Verdict;
 use ss7lab_runtime::root_cause;
 use tonic::{Code, Status};
 
 use crate::show;
+
+pub(crate) const SILENT_API: &str = "the API does not answer";
 
 /// A command that judges nothing passes when it has done its work. Errors are gRPC's, whether they
 /// come from a service or from here.
@@ -33,6 +36,21 @@ pub(crate) fn explain(status: &Status) -> String {
         }
         _ => status.message().into(),
     }
+}
+
+/// Adds what to do if nothing, or something else, listens at the API's address.
+pub(crate) fn advise(status: Status, api: &Address) -> Status {
+    let message = status.message();
+    let advice = if message.contains(&format!(" at {api}: Connection refused")) {
+        "Start a lab with `ss7lab up LAB`, or give a running one's address with --api"
+    } else if message.contains(&format!("the API on {api}: Address already in use")) {
+        "Stop the lab that is running there, or choose another address with --api"
+    } else if message == SILENT_API {
+        &format!("Is it ss7lab that listens on {api}?")
+    } else {
+        return status;
+    };
+    Status::new(status.code(), format!("{message}. {advice}"))
 }
 
 pub(crate) fn wrong_input(error: impl ToString) -> Status {

@@ -166,7 +166,7 @@ impl Cli {
         let exporters = command.service_name().map(Exporters::start).transpose()?;
         let outcome = command.run(&options).await;
         exporters.unwrap_or_default().stop().await;
-        outcome
+        outcome.map_err(|status| exit::advise(status, &options.api()))
     }
 }
 

@@ -9,7 +9,7 @@ use ss7lab_runtime::{Channel, Credentials, Mesh};
 use tonic::{Response, Status};
 
 use crate::access::CredentialFiles;
-use crate::exit::wrong_input;
+use crate::exit::{SILENT_API, wrong_input};
 use crate::telemetry::log::LogFormat;
 
 /// Longer than any service makes a caller wait.
@@ -79,7 +79,6 @@ pub(crate) async fn answer_within<T>(
     patience: Duration,
     call: impl Future<Output = Result<Response<T>, Status>>,
 ) -> Result<T, Status> {
-    let silent =
-        |_| Status::unavailable("the API does not answer: is it ss7lab that listens there?");
+    let silent = |_| Status::unavailable(SILENT_API);
     Ok(tokio::time::timeout(patience, call).await.map_err(silent)??.into_inner())
 }
