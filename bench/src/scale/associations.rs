@@ -27,6 +27,8 @@ pub(super) fn measure(
         source: (host(number), 0).into(),
     };
     let ends: Vec<_> = (0..count).map(end).collect();
-    up(servers, binary, api, &stp_lab(port, &ends))?;
+    // The client answers nothing until all have joined, and each that joins is told to all the rest.
+    let lab = stp_lab(port, &ends).replace("role =", "heartbeat = 'off'\nrole =");
+    up(servers, binary, api, &lab)?;
     Client::connect(port, ends.as_chunks().0, true, load)?.measure(servers)
 }
