@@ -47,8 +47,8 @@ macro_rules! targets {
     };
 }
 
-use machines::{level2, m3ua, measurements, mt, mtp3, omap, tcap, tup};
-use parsers::{captures, links, text, user_parts};
+use machines::{level2, m3ua, measurements, mt, mtp3, omap, supervisor, tcap, tup};
+use parsers::{access, captures, links, sctp, text, user_parts};
 
 targets! {
     hdlc: links::hdlc, Parser(examples::links::lines);
@@ -57,6 +57,7 @@ targets! {
     m3ua: links::m3ua, Parser(examples::links::m3ua);
     m3ua_stream: links::m3ua_stream, Parser(examples::links::m3ua_streams);
     test_port: links::test_port, Parser(examples::links::test_port);
+    sctp_packet: sctp::packet, Parser(sctp::packets);
     mtp3: user_parts::mtp3, Parser(examples::user_parts::msus_of_every_variant);
     mt: user_parts::mt, Parser(examples::user_parts::mt);
     tup: user_parts::tup, Parser(examples::user_parts::tup);
@@ -68,8 +69,15 @@ targets! {
     frames: captures::frames, Parser(examples::captures::frames);
     words: text::words, Parser(examples::text::words);
     lab: text::lab, Parser(examples::text::labs);
+    profile: text::profile, Parser(examples::text::profiles);
+    routing_plan: text::routing_plan, Parser(examples::text::routing_plans);
+    verdicts: text::verdicts, Parser(examples::text::verdicts);
+    tup_order: text::tup_order, Parser(examples::text::tup_orders);
+    database_url: access::database_url, Parser(examples::text::database_urls);
+    token: access::token, Parser(examples::text::tokens);
     mtp2_link: level2::mtp2, Machine(examples::links::mtp2);
     m2pa_link: level2::m2pa, Machine(level2::m2pa_messages);
+    supervisor: supervisor::check, Machine(supervisor::messages);
     m3ua_set: m3ua::check, Machine(m3ua::messages);
     mtp3_point: mtp3::check, Machine(mtp3::messages);
     mt_tester: mt::check, Machine(examples::user_parts::mt);

@@ -9,6 +9,7 @@ pub(crate) mod mt;
 pub(crate) mod mtp3;
 pub(crate) mod omap;
 pub(crate) mod script;
+pub(crate) mod supervisor;
 pub(crate) mod tcap;
 pub(crate) mod tup;
 

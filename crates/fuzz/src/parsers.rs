@@ -1,8 +1,10 @@
 //! Whatever is read must mean the same when it is written and read again, and a stream must mean
 //! the same however it is split.
 
+pub(crate) mod access;
 pub(crate) mod captures;
 pub(crate) mod links;
+pub(crate) mod sctp;
 pub(crate) mod text;
 pub(crate) mod user_parts;
 

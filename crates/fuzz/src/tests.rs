@@ -1,7 +1,11 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
+use ss7lab_lab::document::Document;
+use ss7lab_report::compare::Side;
+use ss7lab_results::DatabaseUrl;
 use ss7lab_seeded::{mutations, seeded};
 
+use crate::examples::text;
 use crate::machines::script;
 use crate::{Kind, TARGETS};
 
@@ -42,4 +46,22 @@ fn the_captures_reach_every_layer_and_hold_no_fault() {
         assert!(text.contains(&format!("\"{layer}\":{{")), "no {layer}");
     }
     assert_eq!(text.lines().find(|line| line.contains("\"error\":")), None);
+}
+
+#[test]
+fn the_texts_hold_no_fault() {
+    let all = |seeds: Vec<Vec<u8>>, is_read: fn(&str) -> bool| {
+        assert!(!seeds.is_empty());
+        for seed in seeds.into_iter().map(|seed| String::from_utf8(seed).unwrap()) {
+            assert!(is_read(&seed), "{seed}");
+        }
+    };
+    all(text::profiles(), |it| ss7lab_conformance::check_profile(&Document::new("", it)).is_ok());
+    all(text::routing_plans(), |it| ss7lab_omap::plan::read(&Document::new("", it)).is_ok());
+    all(text::verdicts(), |it| it.lines().all(|run| Side::parse(String::new(), run).is_ok()));
+    all(text::tup_orders(), |it| crate::parsers::text::read_tup_order(it).is_some());
+    all(text::database_urls(), |it| {
+        let start = if it.contains("://") { "" } else { "postgres://lab:secret@" };
+        DatabaseUrl::parse(&format!("{start}{it}"), |_| Ok(())).is_ok()
+    });
 }

@@ -48,14 +48,6 @@ pub fn mutations(examples: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     })
 }
 
-/// The same for text.
-pub fn text_mutations<'a>(
-    examples: impl IntoIterator<Item = &'a str>,
-) -> impl Strategy<Value = String> {
-    let examples = examples.into_iter().map(Vec::from).collect();
-    mutations(examples).prop_map(|octets| String::from_utf8_lossy(&octets).into())
-}
-
 /// Changes some of the messages that pass it, until it or a clone is stopped.
 #[derive(Debug, Clone)]
 pub struct Garbler(Arc<Mutex<Vec<(u16, Change)>>>);

@@ -18,9 +18,11 @@ mod suites;
 #[cfg(test)]
 mod tests;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use ss7lab_engine::BoxFuture;
+use ss7lab_lab::document::{Document, Error};
 use ss7lab_lab::{Lab, Service};
 use ss7lab_proto::conformance::v1::conformance_service_server::ConformanceServiceServer;
 use ss7lab_runtime::{Context, Mesh};
@@ -47,6 +49,11 @@ pub async fn start(context: Context, start_rig: StartRig) -> Result<Routes, Stat
 
 pub fn check_profiles(lab: &Lab) -> Result<(), Status> {
     profiles(lab).map(drop)
+}
+
+/// It only parses: no command runs, and nothing is opened.
+pub fn check_profile(document: &Document) -> Result<(), Error> {
+    profile::Profile::read("", document, Path::new("")).map(drop)
 }
 
 fn profiles(lab: &Lab) -> Result<Vec<profile::Profile>, Status> {

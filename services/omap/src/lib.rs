@@ -5,6 +5,7 @@ mod api;
 mod management;
 mod measurement;
 mod mt;
+pub mod plan;
 mod routing;
 mod runs;
 mod verification;

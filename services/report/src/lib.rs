@@ -1,9 +1,10 @@
 //! Stored runs as HTML, JUnit XML, CSV and pcapng. Internal to ss7lab.
 //!
 //! A [`Report`] fetches what a [`Format`] needs from the results service. All else is a pure
-//! function of the messages. The terminal shares [`words`] and [`routes`].
+//! function of the messages. The terminal shares [`words`], [`routes`] and [`compare`].
 
 mod capture;
+pub mod compare;
 mod format;
 pub mod html;
 mod junit;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::PathBuf;
 use std::str::FromStr;
-use std::{env, fmt};
+use std::{env, fmt, io};
 
 use sqlx::any::AnyConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
@@ -52,7 +52,19 @@ pub enum DatabaseUrlError {
     Unreadable { parameter: &'static str, path: String, cause: String },
 }
 
+/// Whether a file that a URL names can be read.
+type CheckFile = fn(&str) -> io::Result<()>;
+
 impl DatabaseUrl {
+    pub fn parse(text: &str, check_file: CheckFile) -> Result<Self, DatabaseUrlError> {
+        match text.split_once("://") {
+            Some(("sqlite", "" | ":memory:")) => Err(DatabaseUrlError::NoFile),
+            Some(("sqlite", path)) => Ok(Self(Location::Sqlite(path.into()))),
+            Some(("postgres" | "postgresql", _)) => postgres(text, check_file).map(Self),
+            _ => Err(DatabaseUrlError::Scheme),
+        }
+    }
+
     /// A SQLite file in the user's data folder, or in the current one for a user with no home.
     pub fn default_location() -> Self {
         let folders = directories::ProjectDirs::from("", "", "ss7lab");
@@ -71,16 +83,11 @@ impl FromStr for DatabaseUrl {
     type Err = DatabaseUrlError;
 
     fn from_str(text: &str) -> Result<Self, DatabaseUrlError> {
-        match text.split_once("://") {
-            Some(("sqlite", "" | ":memory:")) => Err(DatabaseUrlError::NoFile),
-            Some(("sqlite", path)) => Ok(Self(Location::Sqlite(path.into()))),
-            Some(("postgres" | "postgresql", _)) => postgres(text).map(Self),
-            _ => Err(DatabaseUrlError::Scheme),
-        }
+        Self::parse(text, |path| File::open(path).map(drop))
     }
 }
 
-fn postgres(text: &str) -> Result<Location, DatabaseUrlError> {
+fn postgres(text: &str, check_file: CheckFile) -> Result<Location, DatabaseUrlError> {
     let malformed = |error| DatabaseUrlError::Malformed(ss7lab_runtime::root_cause(&error));
     let mut options = AnyConnectOptions::from_str(text).map_err(malformed)?;
     // In `user:12/34@host`, the password would pass for a port and a path, and be shown.
@@ -92,7 +99,7 @@ fn postgres(text: &str) -> Result<Location, DatabaseUrlError> {
     if let Some(index) = url.query_pairs().position(|(key, _)| !PARAMETERS.contains(&&*key)) {
         return Err(DatabaseUrlError::Parameter(index + 1));
     }
-    settle_tls(&mut options)?;
+    settle_tls(&mut options, check_file)?;
     // Unlogged, for the reason that `pool::connect` gives.
     let parse = || PgConnectOptions::from_str(text);
     tracing::dispatcher::with_default(&Dispatch::none(), parse).map_err(malformed)?;
@@ -100,7 +107,10 @@ fn postgres(text: &str) -> Result<Location, DatabaseUrlError> {
 }
 
 /// Checks what sqlx would pass over, and makes its modes as strict as those of libpq.
-fn settle_tls(options: &mut AnyConnectOptions) -> Result<(), DatabaseUrlError> {
+fn settle_tls(
+    options: &mut AnyConnectOptions,
+    check_file: CheckFile,
+) -> Result<(), DatabaseUrlError> {
     let setting = |parameter: &str| {
         let given = options.database_url.query_pairs().filter(|(key, _)| key == parameter).last();
         let variable = || env::var(format!("PG{}", parameter.to_uppercase())).ok();
@@ -109,7 +119,7 @@ fn settle_tls(options: &mut AnyConnectOptions) -> Result<(), DatabaseUrlError> {
     for parameter in ["sslrootcert", "sslcert", "sslkey"] {
         // sqlx also takes the PEM itself in place of a path.
         if let Some(path) = setting(parameter).filter(|path| !path.contains("-----BEGIN"))
-            && let Err(error) = File::open(&path)
+            && let Err(error) = check_file(&path)
         {
             return Err(DatabaseUrlError::Unreadable { parameter, path, cause: error.to_string() });
         }
@@ -150,25 +160,7 @@ impl fmt::Debug for DatabaseUrl {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-    use ss7lab_seeded::{seeded, text_mutations};
-
     use super::*;
-
-    proptest! {
-        #![proptest_config(seeded(1000))]
-
-        #[test]
-        fn no_slip_after_the_password_shows_it(
-            rest in text_mutations(["db:5433/runs?sslmode=require&options=-c%20a=b", "[::1]/runs"]),
-        ) {
-            let shown = match format!("postgres://lab:secret@{rest}").parse::<DatabaseUrl>() {
-                Ok(url) => url.to_string(),
-                Err(error) => error.to_string(),
-            };
-            prop_assert!(!shown.contains("secret"), "{}", shown);
-        }
-    }
 
     #[test]
     fn a_password_is_never_shown() {

@@ -16,4 +16,4 @@ mod userland;
 pub use association::{Arrival, Association, Outgoing};
 pub use listener::{Caller, Listener, Seat};
 pub use socket::{allow_many_sockets, check_local, connect};
-pub use userland::linger;
+pub use userland::{linger, packet};

@@ -6,7 +6,7 @@
 
 mod carrier;
 mod hub;
-mod packet;
+pub mod packet;
 mod pipe;
 mod session;
 #[cfg(test)]

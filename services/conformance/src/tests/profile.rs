@@ -1,8 +1,6 @@
 use std::path::Path;
 
-use proptest::prelude::*;
 use ss7lab_lab::document::Document;
-use ss7lab_seeded::{seeded, text_mutations};
 use tonic::Code;
 
 use crate::profile::Profile;
@@ -98,20 +96,4 @@ fn a_profile_serves_its_own_suites_and_one_run_at_a_time() {
     assert_eq!(refusal(&profile), Some(Code::FailedPrecondition));
     drop(booking);
     assert_eq!(refusal(&profile), None);
-}
-
-proptest! {
-    #![proptest_config(seeded(1000))]
-
-    #[test]
-    fn a_damaged_profile_is_read_or_refused_with_a_line(text in text_mutations([
-        include_str!("../../../../labs/profiles/adapter.toml"),
-        include_str!("../../../../labs/profiles/commands.toml"),
-        include_str!("../../../../labs/profiles/q782/profile.toml"),
-        include_str!("../../../../labs/profiles/tup.toml"),
-    ])) {
-        if let Err(error) = Profile::read("card", &Document::new("card.toml", &text), Path::new("/")) {
-            prop_assert!(error.line.is_some(), "{}", error);
-        }
-    }
 }

@@ -29,7 +29,7 @@ impl Token {
     }
 
     /// A browser gives it as the password of HTTP Basic (RFC 7617), with any name.
-    pub(super) fn is_in(&self, authorization: &HeaderValue) -> bool {
+    pub fn is_in(&self, authorization: &HeaderValue) -> bool {
         let own = &self.0.as_bytes()[SCHEME.len()..];
         offered(authorization).is_some_and(|offered| offered.ct_eq(own).into())
     }

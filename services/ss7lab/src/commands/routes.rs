@@ -1,18 +1,18 @@
 //! `routes`: the management of routing data.
 
-mod plan;
-
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use ss7lab_lab::Service;
+use ss7lab_lab::document::Document;
+use ss7lab_omap::plan;
 use ss7lab_proto::Timestamp;
 use ss7lab_proto::network::v1::Via;
 use ss7lab_proto::omap::v1::routing_service_client::RoutingServiceClient;
 use ss7lab_proto::omap::v1::*;
 use ss7lab_proto::results::v1::routing_entry::Action;
 use ss7lab_proto::results::v1::{RoutingEntry, RoutingPlan, RoutingStep, Verdict};
-use ss7lab_runtime::Channel;
+use ss7lab_runtime::{Channel, MAX_ANSWER};
 use tonic::Code;
 
 use super::verify::{ended, overall};
@@ -107,7 +107,7 @@ impl Command {
     pub(crate) async fn run(self, options: &Options) -> Outcome {
         let channel = options.channel(Service::Omap);
         let client =
-            RoutingServiceClient::new(channel.clone()).max_decoding_message_size(usize::MAX);
+            RoutingServiceClient::new(channel.clone()).max_decoding_message_size(MAX_ANSWER);
         let outcome = self.run_in(Session { client, channel, options }).await;
         outcome
             .map_err(|it| if it.code() == Code::Aborted { wrong_input(it.message()) } else { it })
@@ -133,7 +133,8 @@ impl Command {
                 session.change_one(relations, Action::Delete, Vec::new()).await
             }
             Self::Apply { file, timing } => {
-                session.change(plan::load(&file).map_err(wrong_input)?, timing).await
+                let steps = Document::open(&file).and_then(|document| plan::read(&document));
+                session.change(steps.map_err(wrong_input)?, timing).await
             }
             Self::Activate { id } => {
                 let request = ActivateChangeRequest { id: id.clone() };

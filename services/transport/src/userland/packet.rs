@@ -35,7 +35,7 @@ impl Header {
 
 /// The answer to a packet that is out of the blue (RFC 9260 8.4). It is how the peer of a process
 /// that has restarted learns so at once.
-pub(super) fn refusal(packet: &[u8]) -> Option<Vec<u8>> {
+pub fn refusal(packet: &[u8]) -> Option<Vec<u8>> {
     let header = Header::of(packet).filter(|_| is_intact(packet))?;
     let (tag, chunk, flags) = match header.chunk {
         ABORT | ERROR | COOKIE_ACK | SHUTDOWN_COMPLETE => return None,
@@ -48,7 +48,7 @@ pub(super) fn refusal(packet: &[u8]) -> Option<Vec<u8>> {
 
 /// The SACK that says what a packet's SHUTDOWN acknowledges (RFC 9260 9.2). The library overlooks
 /// that, and would send its last DATA for ever to a peer that answers only with SHUTDOWN.
-pub(super) fn sack_for_shutdown(packet: &[u8], window: u32) -> Option<Vec<u8>> {
+pub fn sack_for_shutdown(packet: &[u8], window: u32) -> Option<Vec<u8>> {
     let mut chunks = packet.get(12..)?;
     while let [kind, _, high, low, ..] = *chunks
         && kind != SHUTDOWN
@@ -61,7 +61,7 @@ pub(super) fn sack_for_shutdown(packet: &[u8], window: u32) -> Option<Vec<u8>> {
 }
 
 /// The packet that the parts make, with its checksum.
-pub(super) fn sealed(parts: &[&[u8]]) -> Vec<u8> {
+pub fn sealed(parts: &[&[u8]]) -> Vec<u8> {
     let mut packet = parts.concat();
     let checksum = checksum(&packet);
     packet[8..12].copy_from_slice(&checksum);
@@ -78,36 +78,4 @@ fn checksum(packet: &[u8]) -> [u8; 4] {
         digest.update(part);
     }
     digest.finalize().to_le_bytes()
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use ss7lab_seeded::{mutations, seeded};
-
-    use super::*;
-
-    fn packets() -> Vec<Vec<u8>> {
-        let chunk = |kind| [kind, 0, 0, 8, 1, 2, 3, 4];
-        let packet =
-            |kind| sealed(&[&[0, 7, 0, 9, 5, 6, 7, 8, 0, 0, 0, 0], &chunk(kind), &chunk(SHUTDOWN)]);
-        [INIT, SACK, ABORT, SHUTDOWN, SHUTDOWN_ACK].map(packet).into()
-    }
-
-    proptest! {
-        #![proptest_config(seeded(1000))]
-
-        #[test]
-        fn an_answer_is_sound_and_is_not_itself_answered(packet in mutations(packets()), seal: bool) {
-            let packet = if seal && packet.len() >= 12 { sealed(&[&packet]) } else { packet };
-            if let Some(answer) = refusal(&packet) {
-                prop_assert!(is_intact(&answer) && answer.len() <= packet.len());
-                prop_assert_eq!(refusal(&answer), None);
-            }
-            if let Some(sack) = sack_for_shutdown(&packet, 1) {
-                prop_assert!(is_intact(&sack) && is_intact(&packet));
-                prop_assert_eq!(sack_for_shutdown(&sack, 1), None);
-            }
-        }
-    }
 }

@@ -1,16 +1,14 @@
 //! One side of a comparison, from the JSON of a run or from a file in its shape.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use serde_json::Value;
-use ss7lab_lab::document::Document;
 use ss7lab_proto::results::v1::RunState;
-use ss7lab_report::words;
 
 use super::json::{self, Place};
+use crate::words;
 
-pub(super) struct Side {
+pub struct Side {
     pub(super) name: String,
     /// What says which test it is. Where both sides say, they must agree.
     pub(super) subject: Vec<(&'static str, String)>,
@@ -26,17 +24,15 @@ pub(super) struct Item {
 }
 
 impl Side {
-    pub(super) fn open(path: &Path) -> Result<Self, String> {
-        let document = Document::open(path).map_err(|error| error.to_string())?;
-        let name = path.display().to_string();
-        let is_legacy = document.text().contains(char::REPLACEMENT_CHARACTER);
+    pub fn parse(name: String, text: &str) -> Result<Self, String> {
+        let is_legacy = text.contains(char::REPLACEMENT_CHARACTER);
         let advice = if is_legacy { ". It is in a legacy code page: save it as UTF-8" } else { "" };
-        let json = json::parse(document.text())
+        let json = json::parse(text)
             .map_err(|error| format!("{name}: this is not valid JSON: {error}{advice}"))?;
         Self::new(name, &json)
     }
 
-    pub(super) fn new(name: String, json: &Value) -> Result<Self, String> {
+    pub fn new(name: String, json: &Value) -> Result<Self, String> {
         let mut side = Self { name, subject: Vec::new(), unfinished: None, groups: Vec::new() };
         let read = side.read(&Place::top(json));
         read.map_err(|error| format!("{}: {error}", side.name))?;

@@ -1,18 +1,16 @@
 //! The file of `routes apply`.
 
-use std::path::Path;
-
 use ss7lab_lab::document::{Document, Error, Table, Value};
 use ss7lab_proto::network::v1::Via;
 use ss7lab_proto::results::v1::routing_entry::Action;
 use ss7lab_proto::results::v1::{RoutingEntry, RoutingStep};
 
-pub(super) fn load(path: &Path) -> Result<Vec<RoutingStep>, Error> {
+pub fn read(document: &Document) -> Result<Vec<RoutingStep>, Error> {
     let example = "[{ point = \"a\", delete = [2] }]";
-    Document::open(path)?.read(|top| top.required("steps", example)?.list(|it| it.table(step)))
+    document.read(|top| top.required("steps", example)?.list(|it| it.table(step)))
 }
 
-pub(super) fn via(text: &str) -> Result<Via, &'static str> {
+pub fn via(text: &str) -> Result<Via, &'static str> {
     let (linkset, priority) = text.split_once(':').unwrap_or((text, "0"));
     let priority = priority.trim().parse::<u8>().map_err(|_| "a priority is from 0 to 255")?;
     Ok(Via { linkset: linkset.trim().into(), priority: priority.into() })
@@ -47,6 +45,8 @@ mod tests {
     use proptest::prelude::*;
     use ss7lab_seeded::{mutations, seeded};
 
+    use super::*;
+
     const PLAN: &str = r#"[[steps]]
         point = "west"
         if_version = 3
@@ -65,7 +65,7 @@ mod tests {
         fn a_damaged_plan_is_read_or_refused_with_a_line(octets in mutations(in_utf8_and_utf16())) {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, &octets).unwrap();
-            if let Err(error) = super::load(file.path()) {
+            if let Err(error) = Document::open(file.path()).and_then(|it| read(&it)) {
                 prop_assert!(error.line.is_some() && !in_utf8_and_utf16().contains(&octets), "{}", error);
             }
         }
