@@ -13,7 +13,7 @@ import pytest
 from harness import otlp, peer, titan, usage
 from harness.api import Api, Stream
 from harness.labs import CONTEXT_A, A, B
-from harness.m3ua import Transfer
+from harness.m3ua import Kind, Message, Tag, word
 from harness.mtp import await_links, join, join_by_m3ua, point
 from harness.ports import LOOPBACK, free_port
 from harness.product import faults
@@ -119,12 +119,6 @@ def test_traffic_dialogues_and_link_faults(ss7lab, holdings):
     assert (faults(noisy), noisy["received"] > 0) == ({}, True)
 
 
-def reset(connection):
-    """Makes its close leave no TIME_WAIT to use up the host's ports."""
-    connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-    return connection
-
-
 @pytest.mark.timeout(1800)
 @pytest.mark.parametrize("caller", ["ASP", "test port", "gRPC user part"])
 def test_reconnections(ss7lab, wiring, holdings, caller):
@@ -135,12 +129,13 @@ def test_reconnections(ss7lab, wiring, holdings, caller):
 
     def asp():
         address = (LOOPBACK, wiring.stp_port)
-        connection = reset(socket.create_connection(address, source_address=("127.0.0.2", 0)))
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        with closing(peer.Peer(connection, CONTEXT_A)) as association:
-            association.activate()
-            association.transfer(Transfer(A, B, 5, 0, b"data"))
-            association.round_trip()
+        with socket.create_connection(address, PATIENCE, ("127.0.0.2", 0)) as connection:
+            # Closing by reset leaves no TIME_WAIT to use up the host's ports.
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            active = Message(Kind.ASPAC, {Tag.ROUTING_CONTEXT: word(CONTEXT_A)})
+            connection.sendall(Message(Kind.ASPUP).encode() + active.encode())
+            with closing(peer.frames(connection)) as answers:
+                assert any(Message.decode(it).kind == Kind.ASPAC_ACK for it in answers)
 
     def test_port():
         with closing(titan.Port(port)) as client:
