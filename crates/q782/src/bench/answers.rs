@@ -144,15 +144,27 @@ impl Bench {
 
     /// A link set has become available. If its point had no other way to A, that is a restart.
     pub(super) fn greet(&mut self, point: Sp, available_before: Links) {
-        for lost in self.beyond(point) {
-            if !self.reaches(point, lost) {
-                self.transmit(Tfp.about(lost).at(point), None);
-            }
-        }
+        self.prohibit_what_is_lost(point);
         let restarts = self.scene.preparing || !available_before.meets(self.ways_to(point));
         if restarts && !self.scene.withheld.iter().any(|spec| spec.kind == Tra) {
             self.transmit(Spec::from(Tra).at(point), None);
             self.allow_traffic_by_slc(point);
+        }
+    }
+
+    /// Some points heed a TFP only on the link whose SLC is 0. Whether they keep to a precondition
+    /// should not depend on which link came up first.
+    pub(super) fn greet_again(&mut self, point: Sp, new_links: Links) {
+        if self.scene.preparing && new_links.each().any(|link| self.slc(link) == 0) {
+            self.prohibit_what_is_lost(point);
+        }
+    }
+
+    fn prohibit_what_is_lost(&mut self, point: Sp) {
+        for lost in self.beyond(point) {
+            if !self.reaches(point, lost) {
+                self.transmit(Tfp.about(lost).at(point), None);
+            }
         }
     }
 

@@ -352,7 +352,8 @@ impl Bench {
             match [before, after].map(|links| links.meets(Links::of_set(set))) {
                 [false, true] => self.greet(point, before),
                 [true, false] => self.scene.prohibited.retain(|&(told, _)| told != point),
-                _ => {}
+                [true, true] => self.greet_again(point, (after - before) & Links::of_set(set)),
+                [false, false] => {}
             }
         }
     }
