@@ -88,6 +88,7 @@ impl Evidence<'_> {
         let (peer, rate) = (self.peer, self.parameters.rate);
         let whole = self.ran_its_time();
         let unanswered = [Reason::T3Expiry, Reason::UserPartUnavailable, Reason::MtpPause];
+        let excuse = if unsent + unread > 0 { ", perhaps because we were overloaded" } else { "" };
         those_that_hold([
             (!whole, format!("cut short after {seconds:.1} of {planned} s: {}", self.cause())),
             (
@@ -106,7 +107,7 @@ impl Evidence<'_> {
                 whole
                     && !self.acknowledged
                     && unanswered.into_iter().any(|reason| self.has(reason)),
-                format!("point {peer} did not acknowledge the end of the test"),
+                format!("point {peer} did not acknowledge the end of the test{excuse}"),
             ),
             (
                 self.role == Role::Generator && self.fell_behind(),

@@ -86,6 +86,12 @@ fn a_doubt_makes_a_faultless_test_inconclusive() {
     assert_inconclusive(role, |_, counts| (counts.sent, counts.unsent) = (989, 11), slow);
     let unread = "the lab itself could not take in or account for 1 message";
     assert_inconclusive(role, |_, counts| counts.unread = 1, unread);
+    let overloaded = |evidence: &mut Evidence<'_>, counts: &mut Counts| {
+        evidence.reasons.push(T3Expiry);
+        counts.unsent = 1;
+    };
+    let ours = format!("{unanswered}, perhaps because we were overloaded");
+    assert_inconclusive(role, overloaded, &ours);
     assert_inconclusive(role, |_, counts| *counts = Counts::default(), "no test traffic came");
     let refused = "the test did not start: point 2 refused it";
     assert_inconclusive(
