@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,6 +19,11 @@ SERVICES = ("omap", "link", "network", "tester", "results", "tcap", "conformance
 PASS, FAIL, WRONG_INPUT, INCONCLUSIVE = range(4)
 FAULTS = ("lost", "duplicated", "missequenced", "corrupted")
 
+_CONNECTION = re.compile(
+    r"(?:INFO|WARN) (.*) is (?:connected|not connected: (?:cannot reach .*?:(\d+): )?)"
+)
+"""A line of the log: a stream's name, and the port if that could not be reached."""
+
 
 def binary() -> Path:
     return Path(os.environ["SS7LAB_BIN"])
@@ -33,6 +39,7 @@ class Ss7lab:
 
     def __init__(self, processes: Processes) -> None:
         self._processes = processes
+        self._services: list[Process] = []
         # Room for the services that `serve` puts on the next ports.
         self.port = free_port(12)
         self.api = f"{LOOPBACK}:{self.port}"
@@ -80,16 +87,27 @@ class Ss7lab:
         self.lab.write_text(lab)
         return {service: self.serve_one(service) for service in services}
 
-    def serve_one(self, service: str) -> Process:
+    def serve_one(self, service: str, *more: object, port: int | None = None) -> Process:
+        """`port` is where the lab file places it, if it does."""
         database = ["--db", self.db] if service == "results" else []
-        process = self.start("serve", service, "--lab", self.lab, *database)
+        process = self.start("serve", service, "--lab", self.lab, *database, *more)
+        self._services.append(process)
 
         def listens() -> bool:
             process.check_running()
-            return is_listening(self.service_port(service))
+            return is_listening(port or self.service_port(service))
 
         until(listens, f"the {service} service to start")
+        until(self._are_joined, "the services to reach each other")
         return process
+
+    def _are_joined(self) -> bool:
+        """Whether no service is still pausing before it tries again one that is there now."""
+        for process in self._services:
+            changes = _CONNECTION.findall(process.stderr) if process.status is None else []
+            if any(port and is_listening(int(port)) for port in dict(changes).values()):
+                return False
+        return True
 
     def service_port(self, service: str) -> int:
         return self.port + SERVICES.index(service)

@@ -42,10 +42,9 @@ def test_what_either_end_cannot_send_is_excused_by_the_omap_of_the_other(ss7lab,
     lab += point("b", B, A, routes(A, ["ip", "a"], vias[1]) + placement)
     lab += mtp.join_by_m3ua(("a", A), ("b", B)) + mtp.join(("a", A), ("b", B), "mtp2")
     ss7lab.serve(lab, ["results", "link", "network", "tester"])
-    far_omap = serve(ss7lab, "omap", "b")
-    serve(ss7lab, "omap", "a")
+    ss7lab.serve_one("omap", "--point", "b", port=ss7lab.port + 9)
+    ss7lab.serve_one("omap", "--point", "a")
     mtp.await_links(ss7lab, "a", "b")
-    until(lambda: "serving" in far_omap.stderr, "the turnaround's omap")
     for name, to, via in [("a", B, vias[0]), ("b", A, vias[1])]:
         ask = ["network", "route", "--from", name, "--to", to]
         until(lambda ask=ask, via=via: ss7lab.json(*ask)["link"] == f"{via}/0", "the route")

@@ -135,8 +135,8 @@ def test_points_can_be_placed_on_services_of_their_own(ss7lab, wiring):
     link, network, tester = (f"127.0.0.1:{ss7lab.port + offset}" for offset in (9, 10, 11))
     placement = f'[points.b.services]\nlink = "{link}"\nnetwork = "{network}"\ntester = "{tester}"'
     ss7lab.serve(wiring.whole() + placement, ["omap", "results"])
-    for service in ("link", "network", "tester"):
-        ss7lab.start("serve", service, "--lab", ss7lab.lab, "--point", "a", "--point", "stp")
-        ss7lab.start("serve", service, "--lab", ss7lab.lab, "--point", "b")
+    for offset, service in enumerate(("link", "network", "tester"), 9):
+        ss7lab.serve_one(service, "--point", "a", "--point", "stp")
+        ss7lab.serve_one(service, "--point", "b", port=ss7lab.port + offset)
     ss7lab.await_route("a", B)
     assert ss7lab.mt().json()["verdict"] == "pass"
