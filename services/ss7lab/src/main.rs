@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use tokio::runtime::Builder;
 
 use crate::commands::{
     check, conformance, decode, demo, health, link, manual, measurements, monitor, mt, network,
@@ -170,7 +171,13 @@ impl Cli {
     }
 }
 
-#[tokio::main]
-async fn main() -> ExitCode {
-    exit::code(Cli::parse().run().await)
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    // With one thread, each batch of dialogues is spared two hand-overs.
+    let mut runtime = match cli.command {
+        Command::Tcap(_) => Builder::new_current_thread(),
+        _ => Builder::new_multi_thread(),
+    };
+    let runtime = runtime.enable_all().build().map_err(Into::into);
+    exit::code(runtime.and_then(|runtime| runtime.block_on(cli.run())))
 }
