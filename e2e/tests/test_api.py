@@ -178,6 +178,11 @@ def test_the_tester_asks_its_control_function_about_incoming_tests(
     second = keep(Control(api, point="a", takes_incoming_tests=True))
     assert refusal(second.stream.receive)[0] == StatusCode.ALREADY_EXISTS
 
+    def has_reached_the_network():
+        control.send(test_request={"rate": 1, "length": 20, "duration_seconds": 10})
+        return "network service" not in control.expect("test_refusal").reason
+
+    until(has_reached_the_network, "the tester to be a user part")
     gateway = next_gateway()
     gateway.allow_activation()
     until(lambda: count(Kind.DAUD, gateway.heard), "the audit")
