@@ -50,7 +50,8 @@ def test_it_shows_a_whole_test_as_tshark_reads_its_capture(ss7lab, lab, wiring, 
 @pytest.mark.parametrize(
     ("keys", "aligning"),
     [
-        ('protocol = "mtp2", data_link = "bits"', "MTP2 LSSU SIO "),
+        # Not SIO, which an end never sends if the other's has come first.
+        ('protocol = "mtp2", data_link = "bits"', "MTP2 LSSU SIE "),
         ('protocol = "m2pa"', "M2PA Link Status status=Alignment "),
     ],
 )

@@ -41,7 +41,14 @@ def assert_recovers(ss7lab):
     ss7lab.await_both_ways()
     for run in ss7lab.runs("mt_turnaround"):
         ss7lab.await_end(run["id"])
-    assert ss7lab.mt().json()["verdict"] == "pass"
+
+    def new_test():
+        """Testers that lost their omap may still be ending the old one."""
+        test = ss7lab.mt()
+        test.wait()
+        return "already in progress" not in test.stdout and test
+
+    assert until(new_test, "the old test to end").json()["verdict"] == "pass"
 
 
 def test_a_test_passes_and_a_dashboard_can_read_it(ss7lab, api, running, postgres):
