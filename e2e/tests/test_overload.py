@@ -131,11 +131,12 @@ def test_a_link_whose_far_end_is_busy_gives_back_what_it_cannot_hold(
     delivered = 0
 
     def is_settled():
-        """If the machine is slow, T6 fails the link, and what it held is counted too."""
+        """On a slow machine T6 fails the link, or its buffer overflows b's. Both are counted."""
         nonlocal delivered
         delivered += sum(len(response.transfers.transfers) for response in b.arrived())
-        counted = discards(ss7lab, "a")
-        return offered - counted.total() <= delivered <= offered - counted["link_full"]
+        counted = discards(ss7lab, "a") + discards(ss7lab, "b")
+        certain = counted["link_full"] + counted["user_not_reading"]
+        return offered - counted.total() <= delivered <= offered - certain
 
     until(is_settled, "every message to be delivered or counted")
     assert discards(ss7lab, "a")["link_full"] >= returned
