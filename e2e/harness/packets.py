@@ -19,11 +19,6 @@ def counted(octets: bytes) -> bytes:
     return bytes([len(octets)]) + octets
 
 
-def ber(tag: int, *contents: bytes) -> bytes:
-    body = b"".join(contents)
-    return bytes([tag]) + (counted(body) if len(body) < 128 else b"\x81" + counted(body))
-
-
 def point_code(variant: str, pc: int) -> bytes:
     return pc.to_bytes((LABELS[variant][0] + 7) // 8, "little")
 

@@ -13,11 +13,12 @@ from harness import packets as p
 from harness import readings, tshark
 from harness.product import WRONG_INPUT, binary
 from harness.requirement import program
+from harness.sccp import tlv
 from harness.wait import PATIENCE
 
 ETHERNET, RAW, MTP2, MTP3, EXPORTED = 1, 101, 140, 141, 252
-INVOKE = p.ber(0x6C, p.ber(0xA1, bytes.fromhex("020101 020163"), p.ber(0x04, bytes(70))))
-BEGIN = p.ber(0x62, p.ber(0x48, b"\x0a\x0b\x0c\x0d"), INVOKE)
+INVOKE = tlv(0x6C, tlv(0xA1, bytes.fromhex("020101 020163"), tlv(0x04, bytes(70))))
+BEGIN = tlv(0x62, tlv(0x48, b"\x0a\x0b\x0c\x0d"), INVOKE)
 
 
 def user_data(variant):
@@ -25,7 +26,7 @@ def user_data(variant):
     pc = 0x010203 if variant in ("ansi", "china") else 0x1234
     titled = p.address(variant, 100, digits="4912345"), p.address(variant, 101, pc, "15550100")
     plain = p.address(variant, 100), p.address(variant, 101, pc)
-    one, other = p.ber(0x48, b"\x01"), p.ber(0x49, b"\xfe\xdc")
+    one, other = tlv(0x48, b"\x01"), tlv(0x49, b"\xfe\xdc")
     management = p.address(variant, 1)
 
     def segment(flags, data):
@@ -33,12 +34,12 @@ def user_data(variant):
 
     sccp = [
         p.sccp(b"\x09\x80", [*titled, BEGIN]),
-        p.sccp(b"\x09\x01", [*plain, p.ber(0x65, one, other, INVOKE)]),
-        p.sccp(b"\x11\x00\x0f", [*plain, p.ber(0x64, other)], b""),
-        p.sccp(b"\x09\x00", [*plain, p.ber(0x67, other, b"\x4a\x01\x01")]),
-        p.sccp(b"\x09\x00", [*plain, p.ber(0x61, INVOKE)]),
+        p.sccp(b"\x09\x01", [*plain, tlv(0x65, one, other, INVOKE)]),
+        p.sccp(b"\x11\x00\x0f", [*plain, tlv(0x64, other)], b""),
+        p.sccp(b"\x09\x00", [*plain, tlv(0x67, other, b"\x4a\x01\x01")]),
+        p.sccp(b"\x09\x00", [*plain, tlv(0x61, INVOKE)]),
         p.sccp(b"\x0a\x01", [*titled, BEGIN]),
-        p.sccp(b"\x09\x00", [*plain, p.ber(0xE5, p.ber(0xC7, bytes(range(8))))]),
+        p.sccp(b"\x09\x00", [*plain, tlv(0xE5, tlv(0xC7, bytes(range(8))))]),
         segment(0x82, BEGIN[:30]),
         segment(0x01, BEGIN[30:60]),
         segment(0x00, BEGIN[60:]),

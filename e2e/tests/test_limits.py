@@ -16,6 +16,7 @@ from harness.m3ua import Kind, Message, Transfer
 from harness.mt import SERVICE_INDICATOR, Heading, Pdu
 from harness.ports import LOOPBACK, free_port
 from harness.product import PASS, WRONG_INPUT, Ss7lab, binary
+from harness.sccp import tlv
 from harness.wait import PATIENCE, until
 from ss7lab.network.v1 import route_table_pb2 as route_table
 from ss7lab.network.v1.route_table_pb2_grpc import RouteTableServiceStub
@@ -163,7 +164,7 @@ def test_only_so_many_datagrams_wait_for_their_fragments(ss7lab):
 def test_only_so_many_transaction_ids_are_learnt(ss7lab):
     def message(tag, *ids):
         ends = [p.address("itu", 6)] * 2
-        tcap = p.ber(tag, *(p.ber(kind, number.to_bytes(4)) for kind, number in ids))
+        tcap = tlv(tag, *(tlv(kind, number.to_bytes(4)) for kind, number in ids))
         return p.msu("itu", 1, 2, 3, 0, p.sccp(b"\x09\x00", [*ends, tcap]))
 
     # The ID that is asked for is one of them.
