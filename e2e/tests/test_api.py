@@ -1,5 +1,6 @@
 """The gRPC APIs from another language: health, reflection, the MTP user and the tester."""
 
+import struct
 from pathlib import Path
 
 import pytest
@@ -57,8 +58,8 @@ def test_each_service_has_health_and_reflection_on_loopback(ss7lab, wiring, keep
 
 @pytest.fixture
 def bind(api, keep):
-    def bind(point, service_indicator=ISUP):
-        binding = network.Binding(point=point, service_indicator=service_indicator)
+    def bind(point, service_indicator=ISUP, packed=False):
+        binding = network.Binding(point=point, service_indicator=service_indicator, packed=packed)
         return keep(Stream(api.network.Bind, network.BindRequest(binding=binding)))
 
     return bind
@@ -111,6 +112,40 @@ def test_a_wrong_binding_or_transfer_is_refused(gateway, bind):
     assert refusal(user.receive)[0] == StatusCode.INVALID_ARGUMENT
     assert gateway.round_trip() == []
     assert bind("a").receive().bound.pc == A
+
+
+def test_transfers_can_be_packed_both_ways(gateway, bind):
+    user = bind("a", packed=True)
+    user.receive()
+    listed = [network.Transfer(dpc=B, sls=1, data=b"first")]
+    user.send(network.BindRequest(transfers=listed, packed=packed(0, B, 0, 1, b"out") * 2))
+    arrived = [gateway.expect_transfer() for _ in range(3)]
+    assert arrived == [Transfer(A, B, ISUP, 1, data) for data in (b"first", b"out", b"out")]
+    gateway.transfer(Transfer(B, A, ISUP, 2, b"in"))
+    assert user.receive().transfers == network.Transfers(packed=packed(B, A, ISUP, 2, b"in"))
+
+
+def packed(opc, dpc, si, sls, data):
+    return struct.pack(">HIIBBBB", 12 + len(data), opc, dpc, si, 0, 0, sls) + data
+
+
+def test_a_wrong_packed_transfer_is_refused_with_all_its_request(gateway, bind):
+    sound = packed(0, B, 0, 0, b"sound")
+    faults = {
+        sound[:-1]: "is cut short",
+        b"\0\1x": "has under 12 octets",
+        packed(0, 1 << 24, 0, 0, b""): "a point code of over 24 bits",
+        packed(0, B, 0, 16, b""): "has SLS 16",
+        packed(0, B, 0, 0, bytes(4097)): "has data length 4097",
+    }
+    for wrong, fault in faults.items():
+        user = bind("a")
+        user.receive()
+        user.send(network.BindRequest(packed=sound + wrong))
+        code, message = refusal(user.receive)
+        assert code == StatusCode.INVALID_ARGUMENT
+        assert message.startswith("transfer 1 ") and fault in message
+    assert gateway.round_trip() == []
 
 
 def test_a_request_that_is_too_large_is_refused_with_the_limit(gateway, bind):

@@ -1,9 +1,11 @@
 use bytes::Bytes;
 
+use crate::Message;
+
 const PREFIX: usize = size_of::<u16>();
 
 /// Units of signalling packed into one buffer, each behind a two-octet big-endian length. This is
-/// how they cross between the link and network services, with no allocation for each.
+/// how they cross between services, with no allocation for each.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Batch(Vec<u8>);
 
@@ -14,6 +16,12 @@ impl Batch {
     #[inline]
     pub fn push(&mut self, unit: &[u8]) {
         self.push_with(|octets| octets.extend_from_slice(unit));
+    }
+
+    /// Adds a message as M3UA's Protocol Data.
+    #[inline]
+    pub fn push_message(&mut self, message: Message<'_>) {
+        self.push_with(|octets| message.write_protocol_data(octets));
     }
 
     /// Adds the unit that `write` appends. The caller keeps it within [`Self::MAX_UNIT`].
@@ -53,6 +61,12 @@ pub struct Units<'a>(&'a [u8]);
 impl<'a> Units<'a> {
     pub fn new(packed: &'a [u8]) -> Self {
         Self(packed)
+    }
+
+    /// Those that are Protocol Data, as all from [`Batch::push_message`] are.
+    #[inline]
+    pub fn messages(self) -> impl Iterator<Item = Message<'a>> {
+        self.filter_map(Message::from_protocol_data)
     }
 
     /// What is not yet read. After the last unit, anything here is a unit that was cut short.

@@ -9,9 +9,9 @@ use ss7lab_engine::{
 };
 use ss7lab_lab::Service;
 use ss7lab_proto::network::v1::status::Cause;
-use ss7lab_proto::network::v1::{BindResponse, Destination, Transfer, bind_response};
+use ss7lab_proto::network::v1::{BindResponse, Destination, bind_response};
 use ss7lab_runtime::{Alarm, UpstreamEvent, UserPart, now};
-use ss7lab_types::{Header, Message, Time, Variant};
+use ss7lab_types::{Header, Message, Time, Units, Variant};
 use tonic::Status;
 
 use crate::lines::Reach;
@@ -101,10 +101,9 @@ impl<O: Order> Relation<O> {
         match indication {
             Bound(bound) => bound.destinations.into_iter().for_each(|each| self.follow(each)),
             Pause(destination) | Resume(destination) => self.follow(destination),
-            Transfers(all) => all
-                .transfers
-                .iter()
-                .filter(|each| each.opc == equipment)
+            Transfers(all) => Units::new(&all.packed)
+                .messages()
+                .filter(|each| each.header.opc.value() == equipment)
                 .for_each(|each| self.hear(each)),
             Status(status) if status.pc == equipment && status.cause() != Cause::Congestion => {
                 self.miss("it says that this user part is unavailable")
@@ -115,10 +114,9 @@ impl<O: Order> Relation<O> {
         }
     }
 
-    fn hear(&mut self, transfer: &Transfer) {
-        let (sls, priority) = (transfer.sls as u8, transfer.priority as u8);
+    fn hear(&mut self, Message { header: Header { sls, priority, .. }, data }: Message<'_>) {
         let (header, mut unit) = (Header { sls, priority, ..self.header.reversed() }, Vec::new());
-        Message { header, data: &transfer.data }.write_msu(self.variant, &mut unit);
+        Message { header, data }.write_msu(self.variant, &mut unit);
         self.report(Event::Heard { link: 0, heard: Heard::Unit(unit) });
     }
 

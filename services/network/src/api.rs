@@ -44,7 +44,8 @@ impl NetworkService for Api {
         let user = user.filter(|user| user.is_user_part()).ok_or_else(|| {
             Status::invalid_argument("the service indicator of a user part is from 3 to 15")
         })?;
-        let responses = point.ask(move |point| point.bind(user, first, requests)).await??;
+        let packed = binding.packed;
+        let responses = point.ask(move |point| point.bind(user, packed, first, requests)).await??;
         Ok(Response::new(responses))
     }
 

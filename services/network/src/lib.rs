@@ -15,6 +15,7 @@ mod point;
 mod ports;
 mod route_table;
 mod status;
+mod transfers;
 mod users;
 
 use std::sync::Arc;

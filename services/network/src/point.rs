@@ -19,8 +19,8 @@ use crate::links::Links;
 use crate::orders::{self, Pending};
 use crate::ports::{Ports, Sender};
 use crate::route_table::{Revision, Table};
-use crate::users::{self, Users};
-use crate::{config, level2, notice, status};
+use crate::users::Users;
+use crate::{config, level2, notice, status, transfers};
 
 pub(crate) type Handle = ss7lab_runtime::Handle<Point>;
 
@@ -188,6 +188,7 @@ impl Point {
     pub(crate) fn bind(
         &mut self,
         user: ServiceIndicator,
+        packed: bool,
         first: BindRequest,
         requests: Streaming<BindRequest>,
     ) -> Result<Responses<BindResponse>, Status> {
@@ -195,7 +196,7 @@ impl Point {
             pc: self.lab.pc.value(),
             destinations: status::destinations(&self.level3),
         };
-        let responses = self.outputs.users.bind(user, bound).ok_or_else(|| {
+        let responses = self.outputs.users.bind(user, packed, bound).ok_or_else(|| {
             let point = &self.lab.name;
             Status::already_exists(format!("service indicator {user} of point {point} has a user"))
         })?;
@@ -215,9 +216,9 @@ impl Point {
 
     fn handle_request(&mut self, now: Time, user: ServiceIndicator, request: BindRequest) {
         self.outputs.ports.sender = Sender::UserPart;
-        match users::check(&request, self.level3.config().dialect().label()) {
-            Ok(()) => request.transfers.iter().for_each(|transfer| {
-                self.level3.transfer(now, users::message(user, transfer), &mut self.outputs);
+        match transfers::check(&request, self.level3.config().dialect().label()) {
+            Ok(()) => transfers::messages(user, &request).for_each(|message| {
+                self.level3.transfer(now, message, &mut self.outputs);
             }),
             Err(status) => self.unbind(user, Some(status)),
         }

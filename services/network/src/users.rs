@@ -3,51 +3,25 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use bytes::Bytes;
 use ss7lab_mtp3::Indication;
 use ss7lab_proto::network::v1::bind_response::Indication as Api;
 use ss7lab_proto::network::v1::status::Cause;
-use ss7lab_proto::network::v1::{
-    self as api, BindRequest, BindResponse, Destination, Missed, Transfer, Transfers,
-};
+use ss7lab_proto::network::v1::{self as api, BindResponse, Destination, Missed};
 use ss7lab_runtime::{Outlet, Responses, now};
-use ss7lab_types::{Header, Message, PointCode, ServiceIndicator, Time, UserUnavailable, Variant};
+use ss7lab_types::{Batch, Message, PointCode, ServiceIndicator, Time, UserUnavailable};
 use tonic::Status;
+
+use crate::transfers;
 
 /// Octets waiting for a user at which its transfers are dropped, and at which it is unbound.
 const CAPACITY: usize = 8 << 20;
 const LIMIT: usize = 4 * CAPACITY;
-/// Octets in one response, counting each transfer as a little more than its data.
+/// Octets in one response, when it is packed.
 const RESPONSE_SIZE: usize = 256 << 10;
-const OVERHEAD: usize = 24;
 /// Losses from further origins are counted by level 3 and not told to the user.
 const MOST_ORIGINS: usize = 4096;
 /// How often a user that has missed transfers is checked for room to tell it.
 const RETRY: Duration = Duration::from_millis(50);
-
-pub(crate) fn check(request: &BindRequest, variant: Variant) -> Result<(), Status> {
-    for (index, transfer) in request.transfers.iter().enumerate() {
-        let fields = [
-            ("DPC", transfer.dpc as usize, (1 << PointCode::MAX_BITS) - 1),
-            ("SLS", transfer.sls as usize, variant.max_sls().into()),
-            ("priority", transfer.priority as usize, 3),
-            ("data length", transfer.data.len(), Message::MAX_DATA),
-        ];
-        if let Some((field, value, max)) = fields.into_iter().find(|(_, value, max)| value > max) {
-            let message = format!("transfer {index} has {field} {value}, and the most is {max}");
-            return Err(Status::invalid_argument(message));
-        }
-    }
-    Ok(())
-}
-
-/// For a transfer that has passed [`check`].
-#[inline]
-pub(crate) fn message(si: ServiceIndicator, transfer: &Transfer) -> Message<'_> {
-    let dpc = PointCode::from_low_bits(transfer.dpc.into(), PointCode::MAX_BITS);
-    let (sls, priority) = (transfer.sls as u8, transfer.priority as u8);
-    Message { header: Header { dpc, si, sls, priority, ..Header::default() }, data: &transfer.data }
-}
 
 #[derive(Default)]
 pub(crate) struct Users {
@@ -61,6 +35,7 @@ impl Users {
     pub(crate) fn bind(
         &mut self,
         si: ServiceIndicator,
+        packed: bool,
         bound: api::Bound,
     ) -> Option<Responses<BindResponse>> {
         let slot = self.bound.get_mut(usize::from(si.0))?;
@@ -68,7 +43,8 @@ impl Users {
             return None;
         }
         let (outlet, responses) = Outlet::of_responses(CAPACITY);
-        let user = User { outlet, waiting: Waiting::default(), missed: BTreeMap::new() };
+        let (waiting, missed) = (Batch::default(), BTreeMap::new());
+        let user = User { outlet, packed, waiting, undelivered: false, missed };
         slot.insert(user).send(Api::Bound(bound));
         Some(responses)
     }
@@ -151,17 +127,12 @@ impl Users {
 
 struct User {
     outlet: Outlet<BindResponse>,
-    waiting: Waiting,
+    packed: bool,
+    /// The transfers of the next response, and whether they are the user's own.
+    waiting: Batch,
+    undelivered: bool,
     /// By origin.
     missed: BTreeMap<PointCode, u64>,
-}
-
-/// The transfers of the next response, each with the length of its part of `data`.
-#[derive(Default)]
-struct Waiting {
-    headers: Vec<(Header, usize)>,
-    data: Vec<u8>,
-    undelivered: bool,
 }
 
 impl User {
@@ -180,13 +151,11 @@ impl User {
 
     #[inline]
     fn add(&mut self, message: Message<'_>, undelivered: bool) {
-        let size = self.waiting.data.len() + self.waiting.headers.len() * OVERHEAD;
-        if self.waiting.undelivered != undelivered || size >= RESPONSE_SIZE {
+        if self.undelivered != undelivered || self.waiting.size() >= RESPONSE_SIZE {
             self.send_waiting();
-            self.waiting.undelivered = undelivered;
+            self.undelivered = undelivered;
         }
-        self.waiting.headers.push((message.header, message.data.len()));
-        self.waiting.data.extend_from_slice(message.data);
+        self.waiting.push_message(message);
     }
 
     fn send(&mut self, indication: Api) {
@@ -195,21 +164,11 @@ impl User {
     }
 
     fn send_waiting(&mut self) {
-        let Waiting { headers, data, undelivered } = &mut self.waiting;
-        if headers.is_empty() {
-            return;
+        if !self.waiting.is_empty() {
+            let kind = if self.undelivered { Api::Undelivered } else { Api::Transfers };
+            let transfers = transfers::to_api(self.waiting.take(), self.packed);
+            self.outlet.send(BindResponse { indication: Some(kind(transfers)) });
         }
-        let mut data = Bytes::from(std::mem::replace(data, Vec::with_capacity(data.len())));
-        let transfers = headers.drain(..).map(|(header, length)| Transfer {
-            opc: header.opc.value(),
-            dpc: header.dpc.value(),
-            sls: header.sls.into(),
-            priority: header.priority.into(),
-            data: data.split_to(length),
-        });
-        let kind = if *undelivered { Api::Undelivered } else { Api::Transfers };
-        let indication = Some(kind(Transfers { transfers: transfers.collect() }));
-        self.outlet.send(BindResponse { indication });
     }
 
     /// False if the user has gone, or has left too much unread.

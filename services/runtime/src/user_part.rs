@@ -1,23 +1,19 @@
 //! A user part's end of the MTP-user API.
 
-use bytes::BytesMut;
 use ss7lab_lab::{Point, Service};
 use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
-use ss7lab_proto::network::v1::{BindRequest, BindResponse, Binding, Transfer};
-use ss7lab_types::{PointCode, ServiceIndicator, Variant};
+use ss7lab_proto::network::v1::{BindRequest, BindResponse, Binding};
+use ss7lab_types::{Batch, Header, Message, PointCode, ServiceIndicator, Variant};
 
 use crate::{Channel, Context, MAX_ANSWER, Upstream, UpstreamEvent};
 
-/// Of data in one request, counting each transfer as a little more.
+/// Octets in one request.
 const BATCH: usize = 128 << 10;
-const OVERHEAD: usize = 16;
 
-/// Stays bound to one service indicator at one point, and sends transfers in batches.
+/// Stays bound to one service indicator at one point, and sends and gets transfers in packed batches.
 pub struct UserPart {
     network: Upstream<BindRequest, BindResponse>,
-    /// Each transfer that is waiting, with the length of its part of `data`.
-    waiting: Vec<(Transfer, usize)>,
-    data: BytesMut,
+    waiting: Batch,
     variant: Variant,
 }
 
@@ -35,25 +31,27 @@ impl UserPart {
         user: ServiceIndicator,
     ) -> Self {
         let client = NetworkServiceClient::new(network).max_decoding_message_size(MAX_ANSWER);
-        let binding = Binding { point: point.into(), service_indicator: user.0.into() };
-        let first = BindRequest { binding: Some(binding), transfers: Vec::new() };
+        let binding =
+            Binding { point: point.into(), service_indicator: user.0.into(), packed: true };
+        let first = BindRequest { binding: Some(binding), ..BindRequest::default() };
         let name = format!("user part {user} of point {point}");
         let network = Upstream::new(name, first, move |requests| {
             let mut client = client.clone();
             async move { client.bind(requests).await }
         });
-        Self { network, waiting: Vec::new(), data: BytesMut::new(), variant }
+        Self { network, waiting: Batch::default(), variant }
     }
 
     /// MTP-TRANSFER request. It may wait for [`Self::flush`].
     #[inline]
     pub fn transfer(&mut self, dpc: PointCode, sls: u8, priority: u8, data: &[u8]) {
         // An answer copies these from a peer's message, and M3UA lets a peer set any bits.
-        let (sls, priority) = ((sls & self.variant.max_sls()).into(), (priority & 3).into());
-        let dpc = dpc.value();
-        self.waiting.push((Transfer { dpc, sls, priority, ..Transfer::default() }, data.len()));
-        self.data.extend_from_slice(data);
-        if self.data.len() + self.waiting.len() * OVERHEAD >= BATCH {
+        let (sls, priority) = (sls & self.variant.max_sls(), priority & 3);
+        self.waiting.push_message(Message {
+            header: Header { dpc, sls, priority, ..Header::default() },
+            data,
+        });
+        if self.waiting.size() >= BATCH {
             self.flush();
         }
     }
@@ -61,10 +59,8 @@ impl UserPart {
     /// Sends what is waiting. Call it before waiting for anything.
     pub fn flush(&mut self) {
         if !self.waiting.is_empty() {
-            let mut data = self.data.split().freeze();
-            let whole = |(transfer, length)| Transfer { data: data.split_to(length), ..transfer };
-            let transfers = self.waiting.drain(..).map(whole).collect();
-            self.network.send(BindRequest { binding: None, transfers });
+            let packed = self.waiting.take();
+            self.network.send(BindRequest { packed, ..BindRequest::default() });
         }
     }
 

@@ -16,7 +16,7 @@ use ss7lab_runtime::{
 };
 use ss7lab_sccp::{Event, Gauge, MtpEvent, SERVICE_INDICATOR, Translation};
 use ss7lab_tcap::{DialogueId, Indication, Node, Settings, Sink};
-use ss7lab_types::{PointCode, Time, Variant};
+use ss7lab_types::{Message, PointCode, Time, Units, Variant};
 use tonic::{Status, Streaming};
 
 use crate::indications::{self, Told};
@@ -157,12 +157,16 @@ impl Point {
                 let available = bound.destinations.iter().filter(|to| to.available);
                 available.for_each(|destination| tell(destination.pc, MtpEvent::Resume));
             }
-            Some(Mtp::Transfers(batch)) => batch.transfers.iter().for_each(|transfer| {
-                node.receive(now, pc(transfer.opc), transfer.sls as u8, &transfer.data, outputs);
-            }),
-            Some(Mtp::Undelivered(batch)) => batch.transfers.iter().for_each(|transfer| {
-                node.undelivered(now, pc(transfer.dpc), &transfer.data, outputs);
-            }),
+            Some(Mtp::Transfers(batch)) => {
+                for Message { header, data } in Units::new(&batch.packed).messages() {
+                    node.receive(now, header.opc, header.sls, data, outputs);
+                }
+            }
+            Some(Mtp::Undelivered(batch)) => {
+                for Message { header, data } in Units::new(&batch.packed).messages() {
+                    node.undelivered(now, header.dpc, data, outputs);
+                }
+            }
             Some(Mtp::Missed(missed)) => self.missed += missed.count,
             None => {}
         }

@@ -14,7 +14,7 @@ use ss7lab_proto::tester::v1::{self as api, ControlRequest, ControlResponse};
 use ss7lab_runtime::{
     Alarm, Callers, Context, Handle, Inbox, Responses, Span, UpstreamEvent, UserPart, now,
 };
-use ss7lab_types::{PointCode, ServiceIndicator, Time};
+use ss7lab_types::{Message, PointCode, ServiceIndicator, Time, Units};
 use tonic::{Status, Streaming};
 
 use crate::controllers::Controllers;
@@ -175,12 +175,16 @@ impl Point {
         let Self { tester, outputs, .. } = self;
         let pc = |value: u32| PointCode::from_low_bits(value.into(), PointCode::MAX_BITS);
         match indication {
-            Some(Mtp::Transfers(batch)) => batch.transfers.iter().for_each(|transfer| {
-                tester.receive(now, pc(transfer.opc), transfer.sls as u8, &transfer.data, outputs);
-            }),
-            Some(Mtp::Undelivered(batch)) => batch.transfers.iter().for_each(|transfer| {
-                tester.undelivered(pc(transfer.dpc), &transfer.data);
-            }),
+            Some(Mtp::Transfers(batch)) => {
+                for Message { header, data } in Units::new(&batch.packed).messages() {
+                    tester.receive(now, header.opc, header.sls, data, outputs);
+                }
+            }
+            Some(Mtp::Undelivered(batch)) => {
+                for Message { header, data } in Units::new(&batch.packed).messages() {
+                    tester.undelivered(header.dpc, data);
+                }
+            }
             Some(Mtp::Missed(missed)) => tester.unread(pc(missed.opc), missed.count),
             Some(Mtp::Status(status)) => {
                 let event = match status.cause() {

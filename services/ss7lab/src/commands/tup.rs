@@ -16,7 +16,7 @@ use ss7lab_runtime::{
     Access, Alarm, Handle, Inbox, MAX_ANSWER, Server, UpstreamEvent, UserPart, counted, now,
 };
 use ss7lab_tup::{Cic, Counts, Exchange, MAX_CIC, SERVICE, VARIANT};
-use ss7lab_types::PointCode;
+use ss7lab_types::{Message, PointCode, Units};
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
@@ -141,9 +141,9 @@ impl Simulate {
             news
         {
             let now = now();
-            for transfer in all.transfers {
-                match transfer.opc == self.to.value() {
-                    true => exchange.receive(now, transfer.sls as u8, &transfer.data),
+            for Message { header, data } in Units::new(&all.packed).messages() {
+                match header.opc == self.to {
+                    true => exchange.receive(now, header.sls, data),
                     false => exchange.receive_from_stranger(),
                 }
             }
