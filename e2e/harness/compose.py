@@ -12,6 +12,7 @@ from functools import cache
 from http.client import HTTPSConnection
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import grpc
 
@@ -60,7 +61,19 @@ class Project:
             self._reader_password = self.read("postgres", "/run/secrets/reader.password")
 
     def close(self) -> None:
-        self.compose("--profile", "grafana", "down", "--volumes", "--timeout", "0")
+        """Docker 20.10 can miscount a network's endpoints when containers come or go together, and
+        then keeps the empty network until it restarts. So they go one by one, not by `down`."""
+        for container in self._own("container", "--all"):
+            docker.output("docker", "rm", "--force", "--volumes", container)
+        for volume in self._own("volume"):
+            docker.output("docker", "volume", "rm", volume)
+        for network in self._own("network"):
+            if not docker.succeeds("docker", "network", "rm", network):
+                warn(f"Docker would not remove the empty network {network}", stacklevel=1)
+
+    def _own(self, kind: str, *options: str) -> list[str]:
+        label = f"--filter=label=com.docker.compose.project={self.name}"
+        return docker.output("docker", kind, "ls", "--quiet", label, *options).split()
 
     def logs(self, tail: str = "40") -> str:
         return self.compose("logs", "--no-color", "--timestamps", "--tail", tail)
