@@ -63,7 +63,9 @@ impl Invocations {
             }
             Component::Reject { id: Some(id), problem } if rejects_reply(problem) => {
                 let waiting = self.operations.iter().any(|operation| operation.id == id);
-                waiting.then_some(()).ok_or(RequestError::NoOperation(id))
+                // After an invoke of that ID, it would end the new operation unseen.
+                let fitting = (waiting || !problem.is_the_users()) && !invoked.contains(id);
+                fitting.then_some(()).ok_or(RequestError::NoOperation(id))
             }
             _ => Ok(()),
         })
@@ -194,8 +196,9 @@ impl Invocations {
     }
 }
 
+/// Such a reject ends the operation, whatever its code (Q.775 2.3.3).
 fn rejects_reply(problem: Problem) -> bool {
-    matches!(problem.0, ProblemType::Result | ProblemType::Error) && problem.is_the_users()
+    matches!(problem.0, ProblemType::Result | ProblemType::Error)
 }
 
 impl Class {

@@ -102,8 +102,6 @@ pub enum RequestError {
     NoOperationCode,
     #[error("a unidirectional message has one or more class 4 invokes or rejects, and no other")]
     NotUnidirectional,
-    #[error("a prearranged end sends nothing")]
-    Prearranged,
     #[error("this needs a dialogue that began with an application context")]
     NoContext,
     #[error("this is only for the first answer to a begin")]

@@ -132,6 +132,18 @@ fn a_result_can_be_rejected_until_the_reject_timer_expires() {
 }
 
 #[test]
+fn a_reject_of_a_result_never_ends_the_next_operation_of_that_id() {
+    let mut pair = Pair::active(Class::SuccessOrFailure);
+    pair.say(B, D2, Continue, &[result(1)]);
+    let mistyped = reject(1, ProblemType::Result, 2);
+    let too_late = pair.ask(A, D1, Continue, &[invoke(1), mistyped]);
+    assert_eq!(too_late, Err(RequestError::NoOperation(1)));
+    let told = pair.say(A, D1, Continue, &[mistyped, invoke(1)]);
+    assert_eq!(told, "CONTINUE, U-REJECT 1 Result 2, INVOKE 1");
+    assert_eq!(pair.wait(A, 10), "L-CANCEL 1");
+}
+
+#[test]
 fn a_refused_request_has_no_effect() {
     use RequestError::*;
     let mut pair = Pair::active(Class::SuccessOrFailure);
@@ -149,7 +161,6 @@ fn a_refused_request_has_no_effect() {
         (D1, Continue, &[invoke(2), invoke(1)], InvokeIdInUse(1)),
         (D1, End, &[bare], NoOperationCode),
         (D1, End, &[part(1, true, &[0; 4000])], TooLong(4028)),
-        (D1, PrearrangedEnd, &[result(1)], Prearranged),
         (D1, Abort(Some(Refusal::NoReasonGiven)), &[], NotFirstAnswer),
     ] {
         assert_eq!(pair.ask(A, dialogue, primitive, components), Err(error));
@@ -192,6 +203,16 @@ fn a_returned_begin_is_a_notice_for_its_dialogue_even_in_segments() {
         .unwrap();
     pair.carry(A);
     assert_eq!((pair.carry(B), pair.logs[A].dialogue), ("NOTICE unequipped user".into(), D1));
+}
+
+#[test]
+fn a_notice_finds_the_user_that_called_from_another_subsystem() {
+    let mut pair = Pair::new();
+    let calling = Some(Address { ssn: Some(8), ..address(A) });
+    let primitive = Primitive::Begin(address(9));
+    pair.request(A, Request { dialogue: D1, primitive, calling, ..Request::default() }).unwrap();
+    assert_eq!(pair.told(A), "NOTICE MTP failure");
+    assert_eq!((pair.logs[A].ssn, pair.logs[A].dialogue), (SSN, D1));
 }
 
 #[test]

@@ -2,6 +2,7 @@ mod abnormal;
 mod codec;
 mod dialogues;
 mod guidelines;
+mod mishaps;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -21,6 +22,11 @@ const D1: DialogueId = DialogueId(1);
 /// The first two that B is offered, as transactions `000000b0` and `000000b1`.
 const D2: DialogueId = DialogueId(1 << 32 | 0xb0);
 const D3: DialogueId = DialogueId(1 << 32 | 0xb1);
+
+/// The parts of the result in example E1 of Q.775.
+const P1: &[u8] = &[0x04, 1, 1];
+const P2: &[u8] = &[0x04, 1, 2];
+const P3: &[u8] = &[0x04, 1, 3];
 
 /// Reads hex in which `TAG(...)` stands for an element with the short form of length.
 fn hex(text: &str) -> Vec<u8> {
@@ -83,6 +89,7 @@ fn reject(id: i8, kind: ProblemType, code: u8) -> Submitted<'static> {
 struct Log {
     sent: VecDeque<(u8, Vec<u8>)>,
     told: Vec<String>,
+    ssn: u8,
     dialogue: DialogueId,
     busy: bool,
 }
@@ -92,8 +99,8 @@ impl Sink for Log {
         self.sent.push_back((sls, data.into()));
     }
 
-    fn indicate(&mut self, _: u8, dialogue: DialogueId, indication: Indication<'_>) {
-        self.dialogue = dialogue;
+    fn indicate(&mut self, ssn: u8, dialogue: DialogueId, indication: Indication<'_>) {
+        (self.ssn, self.dialogue) = (ssn, dialogue);
         self.told.push(show(indication));
     }
 
@@ -224,6 +231,19 @@ impl Pair {
     ) -> String {
         self.ask(end, dialogue, primitive, components).unwrap();
         self.carry(end)
+    }
+
+    /// Makes a request, and keeps its message from the other end.
+    fn withhold(
+        &mut self,
+        end: usize,
+        dialogue: DialogueId,
+        primitive: Primitive,
+        components: &[Submitted<'_>],
+    ) -> Vec<u8> {
+        self.ask(end, dialogue, primitive, components).unwrap();
+        let [message] = self.intercept(end).try_into().unwrap();
+        message
     }
 
     fn carry(&mut self, from: usize) -> String {

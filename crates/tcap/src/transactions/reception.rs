@@ -53,7 +53,8 @@ impl Transactions {
         }
     }
 
-    /// What SCCP returns may be only the first segment.
+    /// What SCCP returns may be only the first segment. It comes to the subsystem of the calling
+    /// address, which need not be the user's own.
     pub(crate) fn notice(
         &self,
         ssn: u8,
@@ -62,8 +63,9 @@ impl Transactions {
         sink: &mut impl Sink,
     ) {
         let otid = Message::decode(octets).map_or_else(|bad| bad.otid, |message| message.otid);
-        let transaction = self.assigned(ssn, otid.and_then(TransactionId::number));
-        let id = transaction.map_or(DialogueId::default(), |number| self.dialogues[&number].id);
+        let dialogue = otid.and_then(TransactionId::number).and_then(|it| self.dialogues.get(&it));
+        let sender = dialogue.filter(|it| it.ssn == ssn || it.envelope.calling.ssn == Some(ssn));
+        let (ssn, id) = sender.map_or((ssn, DialogueId::default()), |it| (it.ssn, it.id));
         sink.indicate(ssn, id, Indication::Notice(notice.0, notice.1));
     }
 

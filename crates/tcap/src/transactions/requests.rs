@@ -17,14 +17,13 @@ impl Transactions {
         ssn: u8,
         request: &Request<'_>,
     ) -> Result<(), RequestError> {
-        let sends = !request.components.is_empty() || request.details != Details::default();
         match request.primitive {
             Primitive::Unidirectional(called) => self.send_unidirectional(ssn, called, request),
             Primitive::Begin(called) => self.begin(now, ssn, called, request),
             Primitive::Continue => self.send(now, ssn, MessageType::Continue, request),
             Primitive::End => self.send(now, ssn, MessageType::End, request),
             Primitive::Abort(_) => self.send(now, ssn, MessageType::Abort, request),
-            Primitive::PrearrangedEnd if sends => Err(RequestError::Prearranged),
+            // Its components are discarded (Q.774 3.2.1.3).
             Primitive::PrearrangedEnd => {
                 self.close(self.transaction_of(ssn, request)?);
                 Ok(())
