@@ -1,5 +1,6 @@
 """Dialogues between two of our points, by gRPC and by the commands."""
 
+import json
 import queue
 import re
 from collections import defaultdict
@@ -105,6 +106,68 @@ def test_dialogues_run_through_our_title_relay(ss7lab, api, wiring, users):
         **{"handled": 7, "translated": 6, "no_translation_for_address": 1, "returns_sent": 1},
         **{"received_class_0": 1, "received_class_1": 5, "sent_class_1": 5, "open": 0},
     }
+
+
+def rejection(problem_type, code, invoke_id=1):
+    kind = f"PROBLEM_TYPE_{problem_type}"
+    return {"tc_u_reject": {"invoke_id": invoke_id, "problem_type": kind, "problem_code": code}}
+
+
+def test_every_problem_code_comes_as_the_primitive_that_q_772_gives_it(lab, users):
+    a, b = users()
+    sources = {"GENERAL": "rrr", "INVOKE": "uuuuuruu", "RESULT": "rru", "ERROR": "rruuu"}
+    problems = [(kind, code) for kind, codes in sources.items() for code in range(len(codes))]
+    ids = range(len(problems))
+    a.request(1, tc_begin={"destination": TO_B, "components": [invoke(n) for n in ids]})
+    b.expect("tc_begin")
+    b.answer(tc_continue={"components": [invoke(n) for n in ids] + [result(n) for n in ids]})
+    a.expect("tc_continue")
+    rejects = [rejection(*problem, n) for n, problem in enumerate(problems)]
+    a.answer(tc_end={"components": rejects})
+    told = b.expect("tc_end").components
+    for component, source, sent in zip(told, "".join(sources.values()), rejects, strict=True):
+        reject = getattr(component, f"tc_{source}_reject")
+        assert reject == tcap.Reject(**sent["tc_u_reject"], reason=reject.reason)
+
+
+def test_the_primitives_that_are_local_or_open_no_dialogue(api, lab, users):
+    a, b = users()
+    a.request(tc_uni={"destination": TO_B, "components": [invoke(1, b"\x05\0")]})
+    warning = b.expect("tc_uni")
+    assert (b.dialogue_id, warning.destination.ssn, warning.originating.pc) == (0, 6, A)
+    assert warning.components == [tcap.Component(**invoke(1, b"\x05\0"))]
+    b.request(tc_uni={"destination": warning.originating, "components": [rejection("INVOKE", 1)]})
+    [report] = a.expect("tc_uni").components
+    assert report.tc_u_reject.reason == "invoke problem: unrecognized operation"
+
+    a.request(1, tc_begin={"destination": TO_B, "components": [invoke()]})
+    b.expect("tc_begin")
+    b.answer(tc_continue={"components": [result(kind="tc_result_nl")]})
+    a.expect("tc_continue")
+    a.answer(tc_u_cancel={"invoke_id": 1})
+    a.answer(tc_continue={})
+    b.expect("tc_continue")
+    b.answer(tc_continue={"components": [result()]})
+    assert a.expect("tc_continue").components[0].HasField("tc_l_reject")
+    a.answer(tc_continue={})
+    assert b.expect("tc_continue").components[0].HasField("tc_r_reject")
+
+    a.answer(tc_end={"prearranged": True, "components": [invoke(2)]})
+    until(lambda: counts(api, "a")["open"] == 0, "the dialogue to end at a alone")
+    b.answer(tc_continue={})
+    assert b.expect("tc_p_abort").reason == "unrecognized transaction ID"
+
+
+def test_the_monitor_of_an_stp_joins_segments_on_both_links(ss7lab, lab, users):
+    a, b = users()
+    monitor = ss7lab.start("monitor", "stp", "--service", "sccp", "--json")
+    until(lambda: "watching" in monitor.stderr, "the monitor to start")
+    a.request(1, tc_begin={"destination": TO_B, "components": [invoke(1, tlv(4, bytes(600)))]})
+    b.expect("tc_begin")
+    until(lambda: monitor.stdout.count("\n") == 6, "three segments on each link")
+    shown = [json.loads(line) for line in monitor.stdout.splitlines()]
+    assert [message for message in shown if "error" in message] == []
+    assert sorted(it["direction"] for it in shown if "tcap" in it) == ["received", "sent"]
 
 
 def test_the_example_lab_does_as_it_says(ss7lab):

@@ -17,6 +17,16 @@ pub struct Filter {
     pub transactions: Vec<Vec<u8>>,
 }
 
+impl Filter {
+    /// In hex, and also as Wireshark writes it, with colons.
+    pub fn transaction_id(text: &str) -> Result<Box<[u8]>, &'static str> {
+        let text = text.trim().to_ascii_lowercase();
+        let octets = hex::decode(text.strip_prefix("0x").unwrap_or(&text).replace(':', "")).ok();
+        let octets = octets.filter(|octets| (1..=4).contains(&octets.len()));
+        octets.map(Box::from).ok_or("a transaction ID is 2, 4, 6 or 8 hex digits")
+    }
+}
+
 /// Service indicators, one bit each.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Service(u16);

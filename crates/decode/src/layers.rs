@@ -19,6 +19,7 @@ mod tup;
 use ss7lab_types::{Message, ServiceIndicator, Time, Variant};
 
 use crate::report::Report;
+use crate::segments::Segments;
 use crate::variant_hint::Scores;
 
 /// What the layers share.
@@ -26,13 +27,13 @@ pub(crate) struct Stack {
     pub(crate) variant: Variant,
     pub(crate) report: Report,
     pub(crate) now: Time,
-    pub(crate) segments: sccp::Segments,
+    pub(crate) segments: Segments,
     pub(crate) scores: Scores,
 }
 
 impl Stack {
     pub(crate) fn new(variant: Variant, report: Report) -> Self {
-        let (segments, scores) = (sccp::Segments::new(), Scores::default());
+        let (segments, scores) = (Segments::new(), Scores::default());
         Self { variant, report, now: Time::ZERO, segments, scores }
     }
 }

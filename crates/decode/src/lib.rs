@@ -11,6 +11,7 @@ mod layers;
 mod monitor;
 mod network;
 mod report;
+mod segments;
 #[cfg(test)]
 mod tests;
 mod variant_hint;

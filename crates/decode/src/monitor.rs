@@ -58,6 +58,7 @@ impl Monitor {
         let stack = &mut self.stack;
         self.messages += 1;
         stack.now = origin.time.unwrap_or_default();
+        stack.segments.note_origin(origin);
         stack.report.begin(origin);
         match protocol {
             Protocol::Mtp2 { check_bits, extended } => {

@@ -21,6 +21,7 @@ pub struct Sccp {
     reassembler: Reassembler,
     counts: Counts,
     next_reference: u32,
+    has_relayed: bool,
     buffer: Vec<u8>,
 }
 
@@ -48,6 +49,7 @@ impl Sccp {
             management: Management::new(settings),
             counts: Counts::default(),
             next_reference: 0,
+            has_relayed: false,
             buffer: Vec::new(),
         }
     }
@@ -100,8 +102,8 @@ impl Sccp {
     pub fn undelivered(&mut self, now: Time, dpc: PointCode, octets: &[u8], sink: &mut impl Sink) {
         let Ok(Message::Unitdata(message)) = Message::decode(self.variant, octets) else { return };
         let cause = self.management.point_obstacle(dpc).unwrap_or(ReturnCause::NETWORK_CONGESTION);
-        let ours = message.calling.sent_from(self.variant, self.pc).pc == Some(self.pc);
-        let origin = Origin { received: (!ours).then_some(octets.len()), ..self.here(0) };
+        let received = (!self.began_here(&message)).then_some(octets.len());
+        let origin = Origin { received, ..self.here(0) };
         self.counts.add_failure(cause, message.called);
         if message.segment.is_none_or(|segment| segment.first) {
             self.give_back(now, origin, &message, cause, sink);
@@ -121,6 +123,15 @@ impl Sccp {
 
     fn here(&self, sls: u8) -> Origin {
         Origin { opc: self.pc, sls: sls & self.variant.max_sls(), received: None }
+    }
+
+    /// Of a message that we sent. Our users may call from a title, or from any address at all.
+    fn began_here(&self, Unitdata { called, calling, .. }: &Unitdata<'_>) -> bool {
+        let may_be_relayed = self.has_relayed && called.title.is_some();
+        let leads_here = |translation: Translation<'_>| translation.rule.to.contains(&self.pc);
+        !may_be_relayed
+            || calling.sent_from(self.variant, self.pc).pc == Some(self.pc)
+            || !calling.route_on_ssn && self.translate(calling).is_ok_and(leads_here)
     }
 
     fn route(&mut self, now: Time, origin: Origin, message: &Unitdata<'_>, sink: &mut impl Sink) {
@@ -176,6 +187,7 @@ impl Sccp {
             *self.counts.sent_to_backup.entry((dpc, ssn)).or_default() += 1;
         }
         message.called = Address { pc: called.pc.and(Some(dpc)), ..called };
+        self.has_relayed |= origin.received.is_some() && dpc != self.pc;
         Ok(dpc)
     }
 
@@ -196,7 +208,7 @@ impl Sccp {
             self.hand_over(now, ssn, origin, message, sink);
             return Ok(());
         };
-        match self.reassembler.accept(now, (origin.opc, self.pc), message, segment) {
+        match self.reassembler.accept(now, (origin.opc, self.pc), 0, message, segment) {
             Progress::Waiting => {}
             Progress::Whole(whole) => self.hand_over(now, ssn, origin, &whole.message(), sink),
             Progress::Failed(_, assembly) => self.abandon(now, assembly, sink),

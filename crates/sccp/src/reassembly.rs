@@ -7,8 +7,8 @@ use ss7lab_types::{PointCode, Time};
 
 use crate::{Address, Options, Purpose, Segment, Unitdata};
 
-/// OPC, DPC, calling address and segmentation reference.
-type Key = (PointCode, PointCode, Address, u32);
+/// OPC, DPC, way, calling address and segmentation reference.
+type Key = (PointCode, PointCode, u64, Address, u32);
 
 /// An expiry, and a serial number that makes it unique.
 type Expiry = (Time, u64);
@@ -60,15 +60,17 @@ impl Reassembler {
         Self { timeout, waiting: HashMap::new(), expiries: BTreeMap::new(), started: 0 }
     }
 
-    /// Takes a message that has `segment`, between an OPC and a DPC.
+    /// Takes a message that has `segment`, between an OPC and a DPC. A monitor can see one message
+    /// on several links, and keeps the copies apart by `way`.
     pub fn accept(
         &mut self,
         now: Time,
         (opc, dpc): (PointCode, PointCode),
+        way: u64,
         message: &Unitdata<'_>,
         segment: Segment,
     ) -> Progress {
-        let key = (opc, dpc, message.calling, segment.reference);
+        let key = (opc, dpc, way, message.calling, segment.reference);
         let earlier = self.remove(&key);
         if segment.first {
             self.started += 1;

@@ -1,64 +1,17 @@
 //! SCCP (Q.713): connectionless messages in full, and the others as far as their addresses.
 
-use std::time::Duration;
-
 use ss7lab_sccp::{
-    Address, Assembly, Connection, Digits, Form, GlobalTitle, Message as SccpMessage, MessageType,
-    Progress, Purpose, Reassembler, ReassemblyFault, SERVICE_INDICATOR, Scmg, Segment, Unitdata,
+    Address, Connection, Digits, Form, GlobalTitle, Message as SccpMessage, MessageType, Purpose,
+    SERVICE_INDICATOR, Scmg, Unitdata,
 };
-use ss7lab_types::{Header, Message, Time, Variant};
+use ss7lab_types::{Header, Message, Variant};
 
 use super::{Fit, Stack, UserPart, tcap};
 use crate::report::{Coded, Hex, Report, Text};
 
 pub(super) const PART: UserPart = UserPart { show, fit };
 
-/// The longest T(reassembly) that Q.714 allows.
-const REASSEMBLY_TIME: Duration = Duration::from_secs(20);
 const TITLE_INDICATOR: u8 = 0x3c;
-const END_OF_TIME: Time = Time::from_nanos(u64::MAX);
-
-pub(crate) struct Segments {
-    reassembler: Reassembler,
-    given_up: u64,
-}
-
-impl Segments {
-    pub(super) fn new() -> Self {
-        Self { reassembler: Reassembler::new(REASSEMBLY_TIME), given_up: 0 }
-    }
-
-    /// How many messages were given up, those that still waited included.
-    pub(crate) fn finish(&mut self) -> u64 {
-        self.expire(END_OF_TIME, usize::MAX);
-        self.given_up
-    }
-
-    fn expire(&mut self, now: Time, most: usize) {
-        let expired = std::iter::from_fn(|| self.reassembler.pop_expired(now));
-        self.given_up += expired.take(most).count() as u64;
-    }
-
-    /// The message that this segment completes.
-    fn add(
-        &mut self,
-        now: Time,
-        label: Header,
-        message: &Unitdata<'_>,
-        segment: Segment,
-    ) -> Result<Option<Assembly>, ReassemblyFault> {
-        self.expire(now, usize::MAX);
-        match self.reassembler.accept(now, (label.opc, label.dpc), message, segment) {
-            Progress::Waiting => Ok(None),
-            Progress::Whole(assembly) => Ok(Some(assembly)),
-            Progress::Failed(ReassemblyFault::Full, _) => {
-                self.expire(END_OF_TIME, 1);
-                self.add(now, label, message, segment)
-            }
-            Progress::Failed(fault, _) => Err(fault),
-        }
-    }
-}
 
 pub(crate) fn show_unlabelled(stack: &mut Stack, data: &[u8]) {
     stack.report.sieve.note_service(SERVICE_INDICATOR);

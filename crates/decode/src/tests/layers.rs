@@ -120,6 +120,31 @@ fn segments_are_joined_even_after_many_that_never_ended() {
 }
 
 #[test]
+fn segments_are_joined_for_each_link_that_carries_them() {
+    const PSEUDO_HEADER: u32 = 139;
+    let begin = hex(BEGIN);
+    let parts = [(0x82, &begin[..20]), (1, &begin[20..40]), (0, &begin[40..])];
+    // Each sighting is a link and a part.
+    let decode = |sightings: &[(u8, usize)]| {
+        let frames = sightings.iter().map(|&(link, part)| {
+            let unit = msu(3, &xudt_segment(parts[part].0, 9, parts[part].1));
+            [&[0, 0, 0, link, 0, 0, unit.len() as u8], &unit[..]].concat()
+        });
+        read(&pcap(PSEUDO_HEADER, &Vec::from_iter(frames)))
+    };
+    let transferred = decode(&[(1, 0), (2, 0), (1, 1), (2, 1), (1, 2), (2, 2)]);
+    assert_eq!(transferred.column("/tcap/otid"), json!([null, null, null, null, "0a0b", "0a0b"]));
+    assert!(!transferred.text.contains("\"error\""), "{}", transferred.text);
+    let changed_over = decode(&[(1, 0), (2, 1), (2, 2)]);
+    assert_eq!(changed_over.column("/tcap/otid"), json!([null, null, "0a0b"]));
+    let repeated = decode(&[(1, 0), (1, 1), (1, 1)]);
+    assert_eq!(
+        repeated.column("/error")[2],
+        "SCCP: a segment is missing, repeated or out of order"
+    );
+}
+
+#[test]
 fn odd_titles_are_read_as_far_as_they_go() {
     let addresses =
         ["1206001004 214305", "1206001004 214365", "1206001204 214305", "1606000000 000000"];

@@ -124,6 +124,28 @@ fn what_mtp_hands_back_goes_back_to_its_sender() {
 }
 
 #[test]
+fn what_mtp_hands_back_is_a_notice_to_a_user_that_calls_from_a_title() {
+    let mut bench = Bench::new(vec![rule("", &[3]), final_rule("44", &[1])]);
+    let notices = |bench: &mut Bench, called, digits| {
+        let calling = Address { ssn: Some(6), ..titled(digits) };
+        let envelope = Envelope { called, calling, quality: Quality::default() };
+        let (_, own) =
+            bench.act(|sccp, now, log| sccp.send(now, &envelope, b"x", log)).sent.remove(0);
+        bench.act(|sccp, now, log| sccp.undelivered(now, pc(3), &own, log)).notices
+    };
+    let congestion = ReturnCause::NETWORK_CONGESTION;
+    assert_eq!(notices(&mut bench, titled("1"), "55"), [(6, titled("1"), congestion)]);
+
+    let calling = Address { ssn: Some(6), ..titled("55") };
+    let (_, relayed) =
+        bench.receive(&Unitdata { calling, ..udt(titled("1"), b"x") }).sent.remove(0);
+    let log = bench.act(|sccp, now, log| sccp.undelivered(now, pc(3), &relayed, log));
+    assert_eq!((log.only().1.purpose, log.notices.len()), (Purpose::Returned(congestion), 0));
+    assert_eq!(notices(&mut bench, titled("1"), "44"), [(6, titled("1"), congestion)]);
+    assert_eq!(notices(&mut bench, at(3, 8), "55"), [(6, at(3, 8), congestion)]);
+}
+
+#[test]
 fn each_translation_takes_a_hop() {
     let mut bench = Bench::new(vec![rule("", &[3])]);
     let xudt =

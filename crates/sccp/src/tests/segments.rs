@@ -88,6 +88,7 @@ fn reassembly_is_bounded_in_number_and_length() {
     let mut fault = |message: Unitdata<'_>| match reassembler.accept(
         Time::ZERO,
         (pc(2), pc(1)),
+        0,
         &message,
         message.segment.unwrap(),
     ) {
