@@ -19,7 +19,7 @@ mod world;
 pub use case::{Bench, Case, Part, Purpose, SelectionError, Suite, run};
 pub use level2::{Control, Indication};
 pub use line::{Changes, Line, Player, Script, Signal};
-pub use mutation::{Fate, Mutant, Mutation, Passing, assert_verdicts, cases_with};
+pub use mutation::{Fate, Mutant, Mutation, Passing, assert_recovers, assert_verdicts, cases_with};
 pub use report::{Failure, Measurement, NotPassed, Outcome, Report, Seconds, Verdict};
 pub use session::{Capabilities, Session};
 pub use trace::{Entry, Happening, Trace};

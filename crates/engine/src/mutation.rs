@@ -3,7 +3,7 @@
 use ss7lab_hdlc::Received;
 use ss7lab_types::Time;
 
-use crate::{Equipment, Report, Verdict};
+use crate::{Bench, Equipment, Report, Suite, Verdict, block_on, run};
 
 /// Something on its way between the bench and the equipment.
 pub enum Passing<'a, O> {
@@ -117,4 +117,15 @@ pub fn assert_verdicts(reports: &[Report], inconclusive: &str, not_applicable: &
     let found = [Verdict::Fail, Verdict::Inconclusive, Verdict::NotApplicable]
         .map(|verdict| cases_with(verdict, reports));
     assert_eq!(found, ["", inconclusive, not_applicable], "\n{}", reasons.join("\n"));
+}
+
+/// Requires that a case ends with a reason while the equipment is faulty, and passes after `mend`.
+#[track_caller]
+pub fn assert_recovers<B: Bench>(mut bench: B, suite: &Suite<B>, case: &str, mend: impl FnOnce()) {
+    let case = suite.cases().find(|it| it.number == case).expect("the suite has this case");
+    let report = block_on(run(&mut bench, case));
+    assert!(report.verdict == Verdict::Pass || !report.reason.is_empty(), "{}", report.summary());
+    mend();
+    let report = block_on(run(&mut bench, case));
+    assert_eq!(report.verdict, Verdict::Pass, "{}", report.reason);
 }

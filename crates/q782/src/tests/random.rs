@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use ss7lab_engine::{Verdict, block_on, run};
+use ss7lab_engine::assert_recovers;
 use ss7lab_seeded::{Garbler, seeded};
 use ss7lab_types::{Message, Variant};
 
@@ -31,12 +31,6 @@ proptest! {
         number in select(Vec::from_iter(SUITE.cases().map(|case| case.number))),
         garbler in Garbler::any(20),
     ) {
-        let case = SUITE.cases().find(|case| case.number == number).unwrap();
-        let mut bench = garbled(garbler.clone());
-        let report = block_on(run(&mut bench, case));
-        prop_assert!(report.verdict == Verdict::Pass || !report.reason.is_empty());
-        garbler.stop();
-        let report = block_on(run(&mut bench, case));
-        prop_assert_eq!(report.verdict, Verdict::Pass, "{}", report.reason);
+        assert_recovers(garbled(garbler.clone()), &SUITE, number, || garbler.stop());
     }
 }

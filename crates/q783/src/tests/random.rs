@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use ss7lab_engine::{Fate, Passing, Verdict, block_on, run};
+use ss7lab_engine::{Fate, Passing, Verdict, assert_recovers, block_on, run};
 use ss7lab_seeded::{Garbler, seeded};
 use ss7lab_tup::Signal::{self, BLO, GRS, IAM, RSC, UBL};
 
@@ -25,13 +25,7 @@ proptest! {
         number in select(Vec::from_iter(SUITE.cases().map(|case| case.number))),
         garbler in Garbler::any(6),
     ) {
-        let case = SUITE.cases().find(|case| case.number == number).unwrap();
-        let mut bench = garbled(garbler.clone());
-        let report = block_on(run(&mut bench, case));
-        prop_assert!(report.verdict == Verdict::Pass || !report.reason.is_empty());
-        garbler.stop();
-        let report = block_on(run(&mut bench, case));
-        prop_assert_eq!(report.verdict, Verdict::Pass, "{}", report.reason);
+        assert_recovers(garbled(garbler.clone()), &SUITE, number, || garbler.stop());
     }
 }
 
