@@ -6,6 +6,7 @@
 //! suite is in one file of [`suites`].
 
 mod api;
+mod board;
 mod conduct;
 mod evidence;
 mod lines;

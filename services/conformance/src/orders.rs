@@ -17,7 +17,7 @@ use tokio::time::timeout;
 use tokio_util::task::AbortOnDropHandle;
 use tonic::transport::Endpoint;
 
-use crate::runs::Board;
+use crate::board::Board;
 
 /// Octets kept of what the equipment says.
 const MAX_TEXT: usize = 500;

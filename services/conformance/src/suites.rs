@@ -15,11 +15,11 @@ use ss7lab_proto::results::v1::Case;
 use ss7lab_runtime::Mesh;
 use tonic::Status;
 
+use crate::board::Board;
 use crate::evidence::{self, Notation};
 use crate::lines::Reach;
 use crate::orders::Orders;
 use crate::profile::{self, Common};
-use crate::runs::Board;
 
 pub(crate) static ALL: &[Suite] =
     &[Suite::of::<q781::Q781>(), Suite::of::<q782::Q782>(), Suite::of::<q783::Q783>()];

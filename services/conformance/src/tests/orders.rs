@@ -7,9 +7,9 @@ use ss7lab_proto::conformance::v1::{AnswerPromptRequest, Prompt};
 use tokio_stream::StreamExt;
 use tonic::Code;
 
+use crate::board::Board;
 use crate::orders::Orders;
 use crate::profile::common;
-use crate::runs::Board;
 
 /// Asks what is heard on a circuit.
 #[derive(Clone)]
