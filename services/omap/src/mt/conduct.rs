@@ -15,7 +15,7 @@ use ss7lab_runtime::{Alarm, now};
 use ss7lab_types::Time;
 use tokio::sync::watch;
 
-use super::far_end::{FarEnd, LAB_FAILED, Shortfall};
+use super::far_end::{FarEnd, LAB_FAILED, Shortfall, own_peer};
 use super::judge::{Evidence, judge};
 use super::tester::Test;
 use super::{Role, Tester};
@@ -193,6 +193,15 @@ impl Conductor {
         None
     }
 
+    /// A TEST REFUSAL has no cause, but the lab file shows that of one of our own points.
+    fn remedy_for_refusal(&self) -> Option<String> {
+        let Tester { runs, point, .. } = &self.tester;
+        let far = own_peer(&runs.context.lab, point, self.mt.peer_pc)?;
+        let key = format!("points.{}.turnaround.accept_from", far.name);
+        let is_listed = far.turnaround.accept_from.contains(&point.pc);
+        (!is_listed).then(|| format!("add {} to {key} in the lab file", point.pc))
+    }
+
     fn note(&mut self, notification: Notification) {
         let peer = self.mt.peer_pc;
         let (kind, detail) = match notification.kind() {
@@ -252,6 +261,7 @@ impl Conductor {
             parameters: self.mt.parameters.unwrap_or_default(),
             accepted: self.accepted,
             refused: self.refused,
+            remedy: self.refused.then(|| self.remedy_for_refusal()).flatten(),
             acknowledged: termination.acknowledged,
             lab_stopping: self.stop == Some(Stop::LabStopping),
             pause_reason: &self.pause_reason,

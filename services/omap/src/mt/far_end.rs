@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use dashmap::DashMap;
-use ss7lab_lab::{Point, Service};
+use ss7lab_lab::{Lab, Point, Service};
 use ss7lab_proto::results::v1::results_service_client::ResultsServiceClient;
 use ss7lab_proto::results::v1::run::Detail;
 use ss7lab_proto::results::v1::{ListRunsRequest, Run, RunState};
@@ -41,6 +41,12 @@ impl Shortfall {
     }
 }
 
+/// The point of the lab that has the code `peer` in the network of `near`.
+pub(super) fn own_peer<'a>(lab: &'a Lab, near: &Point, peer: u32) -> Option<&'a Point> {
+    let network = |point: &Point| (point.variant, point.network_indicator);
+    lab.points.iter().find(|point| point.pc.value() == peer && network(point) == network(near))
+}
+
 /// The latest end here of each role, own point code and other point code.
 #[derive(Clone, Default)]
 pub(crate) struct FarEnds(Arc<DashMap<(Role, u32, u32), watch::Receiver<Shortfall>>>);
@@ -60,21 +66,20 @@ impl FarEnds {
         near: &Point,
         (role, peer): (Role, u32),
     ) -> Option<FarEnd> {
-        let network = |point: &Point| (point.variant, point.network_indicator);
-        let is_peer = |point: &&Point| point.pc.value() == peer && network(point) == network(near);
-        let source = match context.points().find(is_peer) {
-            Some(_) => {
+        let far = own_peer(&context.lab, near, peer)?;
+        let source = match context.points().any(|point| point.name == far.name) {
+            true => {
                 let (_, reports) = self.0.remove(&(role, peer, near.pc.value()))?;
                 reports.has_changed().is_ok().then_some(Source::Here(reports))?
             }
-            None => Source::Stored(Box::new(Stored {
+            false => Source::Stored(Box::new(Stored {
                 results: ResultsServiceClient::new(context.mesh.channel(Service::Results, None)),
-                point: context.lab.points.iter().find(is_peer)?.name.clone(),
+                point: far.name.clone(),
                 peer_pc: near.pc.value(),
                 since: SystemTime::now() - CLOCK_TOLERANCE,
             })),
         };
-        let timers = context.lab.points.iter().find(is_peer)?.mt_timers;
+        let timers = far.mt_timers;
         Some(FarEnd { role, source, ends_within: timers.t4_margin + timers.t3 })
     }
 }

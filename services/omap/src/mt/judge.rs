@@ -25,6 +25,8 @@ pub(super) struct Evidence<'a> {
     pub(super) parameters: Parameters,
     pub(super) accepted: bool,
     pub(super) refused: bool,
+    /// What would end the refusal, if that is known.
+    pub(super) remedy: Option<String>,
     pub(super) acknowledged: bool,
     pub(super) lab_stopping: bool,
     pub(super) pause_reason: &'a str,
@@ -147,8 +149,9 @@ impl Evidence<'_> {
     /// What ended the test early. The first that holds is the one that began the ending.
     fn cause(&self) -> String {
         let peer = self.peer;
+        let remedy = self.remedy.as_ref().map(|remedy| format!("; {remedy}")).unwrap_or_default();
         let causes = those_that_hold([
-            (self.refused, format!("point {peer} refused it")),
+            (self.refused, format!("point {peer} refused it{remedy}")),
             (self.has(Reason::T1Expiry), format!("point {peer} did not answer before T1 expired")),
             (
                 self.has(Reason::ControlFunctionRequest) && self.lab_stopping,

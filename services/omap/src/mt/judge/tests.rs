@@ -15,6 +15,7 @@ fn judged(role: Role, change: impl FnOnce(&mut Evidence<'_>, &mut Counts)) -> (V
         parameters: Parameters { rate: 100, duration_seconds: 10, ..Parameters::default() },
         accepted: true,
         refused: false,
+        remedy: None,
         acknowledged: false,
         lab_stopping: false,
         pause_reason: "cut",
