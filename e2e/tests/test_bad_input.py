@@ -94,7 +94,7 @@ def test_an_unreachable_api(ss7lab):
 
 def test_an_api_that_never_answers(ss7lab, keep):
     keep(peer.listen(ss7lab.port))
-    assert_refused(ss7lab.run("status"), INCONCLUSIVE, ss7lab.api)
+    assert_refused(ss7lab.run("status"), INCONCLUSIVE, f"Is it ss7lab that listens on {ss7lab.api}")
 
 
 def test_an_unreachable_database(ss7lab, wiring):
@@ -108,6 +108,7 @@ def test_an_unreachable_database(ss7lab, wiring):
             refused = ss7lab.run(*command, "--db", url)
             assert_refused(refused, INCONCLUSIVE, *words)
             assert "hunter2" not in refused.stderr
+            assert "--api" not in refused.stderr
 
 
 def test_a_password_is_shown_neither_in_an_error_nor_in_help(ss7lab):
@@ -121,5 +122,7 @@ def test_a_password_is_shown_neither_in_an_error_nor_in_help(ss7lab):
 def test_no_test_starts_while_it_could_not_be_stored(ss7lab, wiring):
     ss7lab.serve(wiring.whole(), ["omap", "link", "network", "tester"])
     ss7lab.await_both_ways()
-    assert_refused(mt_run(ss7lab, {}), INCONCLUSIVE, "results")
+    refused = mt_run(ss7lab, {})
+    assert_refused(refused, INCONCLUSIVE, "results")
+    assert "Start a lab" not in refused.stderr
     assert ss7lab.link("a", "stp/0")["sent"] == 0

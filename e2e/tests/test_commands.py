@@ -61,12 +61,20 @@ def test_a_test_to_a_destination_that_is_down_says_why(ss7lab, wiring):
     assert "unavailable" in test.stdout + test.stderr
 
 
+def test_a_test_that_our_own_point_refuses_names_the_key_to_change(ss7lab, wiring):
+    ss7lab.up(wiring.a() + wiring.b("") + wiring.stp())
+    ss7lab.await_both_ways()
+    remedy = "add 1 to points.b.turnaround.accept_from in the lab file"
+    reasons = ss7lab.mt().json(INCONCLUSIVE)["reasons"]
+    assert reasons == [f"the test did not start: point 2 refused it; {remedy}"]
+
+
 def test_a_test_outlives_its_command_and_can_be_watched(ss7lab, lab):
     test = ss7lab.mt(duration=3)
     run_id = ss7lab.await_traffic()
     test.kill()
     run = ss7lab.start("mt", "watch", run_id, "--json").json()
-    assert (run["id"], run["verdict"]) == (run_id, "pass")
+    assert (run["id"], run["verdict"], run["duration_seconds"]) == (run_id, "pass", 3)
     assert ss7lab.json("mt", "watch", run_id)["received"] == run["received"]
 
 

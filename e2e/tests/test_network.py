@@ -109,7 +109,8 @@ def test_a_route_through_an_stp_is_explained_and_says_who_prohibited_it(ss7lab):
     ss7lab.await_both_ways()
     ss7lab.mt(rate=20).json(PASS)
     assert route(ss7lab, "0-0-2")["link"] == "stp/0"
-    assert route(ss7lab, A)["outcome"] == "local"
+    local = route(ss7lab, A)
+    assert (local["outcome"], local["link"]) == ("local", None)
     assert route(ss7lab, C, FAIL)["reason"] == "there is no route to 3"
 
     ss7lab.json("network", "deactivate", "stp", "b/0")

@@ -22,7 +22,7 @@ mod text;
 mod upstream;
 mod user_part;
 
-pub use access::{Access, Credentials, Token};
+pub use access::{Access, Credentials, Token, is_call};
 pub use backoff::Backoff;
 pub use callers::Callers;
 pub use clock::{Alarm, now, timestamp};
@@ -32,7 +32,7 @@ pub use handle::{Handle, Inbox};
 pub use mesh::{Channel, MAX_ANSWER, Mesh};
 pub use outlet::{Outlet, Requests, Responses};
 pub use recorder::{Recorder, new_run};
-pub use server::Server;
+pub use server::{Server, Unbound};
 pub use span::{Span, in_this_trace};
 pub use text::{counted, enum_name, is_printable, printable, root_cause, within};
 pub use upstream::{Upstream, UpstreamEvent};

@@ -33,11 +33,26 @@ pub struct Server {
     access: Access,
 }
 
+/// The source of the error of a server that cannot listen.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot offer the API on {address}: {cause}")]
+pub struct Unbound {
+    pub address: Address,
+    pub cause: std::io::Error,
+}
+
+impl From<Unbound> for Status {
+    fn from(unbound: Unbound) -> Self {
+        let mut status = Self::unavailable(unbound.to_string());
+        status.set_source(std::sync::Arc::new(unbound));
+        status
+    }
+}
+
 impl Server {
     pub async fn bind(address: &Address, access: Access) -> Result<Self, Status> {
         let transport = transport(&access)?;
-        let unbound =
-            |error| Status::unavailable(format!("cannot offer the API on {address}: {error}"));
+        let unbound = |cause| Unbound { address: address.clone(), cause };
         let resolved = tokio::net::lookup_host((address.host.as_str(), address.port)).await;
         let resolved: Vec<_> = resolved.map_err(unbound)?.collect();
         if !resolved.iter().all(|address| address.ip().to_canonical().is_loopback()) {

@@ -167,7 +167,10 @@ impl Cli {
         let exporters = command.service_name().map(Exporters::start).transpose()?;
         let outcome = command.run(&options).await;
         exporters.unwrap_or_default().stop().await;
-        outcome.map_err(|status| exit::advise(status, &options.api()))
+        match outcome {
+            Err(status) => Err(exit::advise(status, &options).await),
+            verdict => verdict,
+        }
     }
 }
 

@@ -1,19 +1,24 @@
 //! The options that every command takes.
 
+use std::io::ErrorKind;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use clap::Args;
 use ss7lab_lab::{Address, Service};
 use ss7lab_results::DatabaseUrl;
 use ss7lab_runtime::{Channel, Credentials, Mesh};
+use tokio::net::TcpStream;
+use tokio::time::timeout;
 use tonic::{Response, Status};
 
 use crate::access::CredentialFiles;
-use crate::exit::{SILENT_API, wrong_input};
+use crate::exit::wrong_input;
 use crate::telemetry::log::LogFormat;
 
 /// Longer than any service makes a caller wait.
 const ANSWER_PATIENCE: Duration = Duration::from_secs(15);
+const KNOCK_PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Common options")]
@@ -47,6 +52,10 @@ pub(crate) struct Options {
     /// What those files hold, for a command that calls or serves.
     #[arg(skip)]
     pub(crate) credentials: Credentials,
+
+    /// The way to the running lab, once the command has called it.
+    #[arg(skip)]
+    lab: OnceLock<Mesh>,
 }
 
 impl Options {
@@ -64,7 +73,19 @@ impl Options {
     /// To a service of the running lab.
     pub(crate) fn channel(&self, service: Service) -> Channel {
         let api = self.api();
-        Mesh::new(self.credentials.clone(), move |_, _| Some(api.clone())).channel(service, None)
+        let lab = || Mesh::new(self.credentials.clone(), move |_, _| Some(api.clone()));
+        self.lab.get_or_init(lab).channel(service, None)
+    }
+
+    pub(crate) fn has_called(&self) -> bool {
+        self.lab.get().is_some()
+    }
+
+    /// Whether anything listens at the API's address, or why not.
+    pub(crate) async fn knock(&self) -> Result<(), ErrorKind> {
+        let Address { host, port } = self.api();
+        let knocked = timeout(KNOCK_PATIENCE, TcpStream::connect((host, port))).await;
+        knocked.map_err(|_| ErrorKind::TimedOut)?.map(drop).map_err(|error| error.kind())
     }
 }
 
@@ -79,6 +100,6 @@ pub(crate) async fn answer_within<T>(
     patience: Duration,
     call: impl Future<Output = Result<Response<T>, Status>>,
 ) -> Result<T, Status> {
-    let silent = |_| Status::unavailable(SILENT_API);
-    Ok(tokio::time::timeout(patience, call).await.map_err(silent)??.into_inner())
+    let silent = |_| Status::deadline_exceeded("the API does not answer");
+    Ok(timeout(patience, call).await.map_err(silent)??.into_inner())
 }

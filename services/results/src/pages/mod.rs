@@ -7,13 +7,14 @@ mod runs;
 
 use std::sync::Arc;
 
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::extract::Request;
+use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use maud::{Markup, PreEscaped, html};
 use ss7lab_lab::Service;
 use ss7lab_report::Client;
-use ss7lab_runtime::{Context, MAX_ANSWER};
+use ss7lab_runtime::{Context, MAX_ANSWER, is_call};
 use tokio::sync::Semaphore;
 use tonic::service::Routes;
 use tonic::{Code, Status};
@@ -38,9 +39,8 @@ pub(crate) fn add(apis: Routes, context: Context) -> Routes {
     apis.into_axum_router().merge(pages).fallback(unknown).into()
 }
 
-async fn unknown(headers: HeaderMap) -> Response {
-    let content = headers.get(header::CONTENT_TYPE);
-    match content.is_some_and(|content| content.as_bytes().starts_with(b"application/grpc")) {
+async fn unknown(request: Request) -> Response {
+    match is_call(&request) {
         true => Status::unimplemented("").into_http(),
         false => Problem(Status::not_found("there is no such page")).into_response(),
     }

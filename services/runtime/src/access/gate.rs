@@ -62,7 +62,7 @@ where
 }
 
 /// Whether it is gRPC. tonic itself would take any method and any type of content.
-pub(crate) fn is_call(request: &Request<Body>) -> bool {
+pub fn is_call<B>(request: &Request<B>) -> bool {
     let content = request.headers().get(CONTENT_TYPE).map(HeaderValue::as_bytes);
     request.version() == Version::HTTP_2
         && request.method() == Method::POST

@@ -7,7 +7,8 @@ mod token;
 
 use tonic::transport::{Certificate, Identity};
 
-pub(crate) use self::gate::{Gate, is_call, refused_page};
+pub use self::gate::is_call;
+pub(crate) use self::gate::{Gate, refused_page};
 pub(crate) use self::origin::{SameOrigin, confine_page};
 pub(crate) use self::rights::Rights;
 pub use self::token::Token;

@@ -37,12 +37,12 @@ pub(crate) enum Command {
 
 #[derive(Args)]
 pub(crate) struct Cases {
-    /// Such as q781
+    /// q781, q782 or q783
     suite: String,
     /// Cases and groups, such as 1.3 and 8 [default: all]
     #[arg(value_name = "CASE")]
     cases: Vec<String>,
-    /// Only the compatibility tests. Without this, the validation tests, which are all
+    /// Only the compatibility tests of Q.780
     #[arg(long)]
     compatibility: bool,
 }

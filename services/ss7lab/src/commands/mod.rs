@@ -11,6 +11,7 @@ pub(crate) mod mt;
 pub(crate) mod network;
 pub(crate) mod results;
 pub(crate) mod routes;
+mod runs;
 pub(crate) mod secrets;
 pub(crate) mod serve;
 pub(crate) mod status;

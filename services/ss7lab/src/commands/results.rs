@@ -4,6 +4,7 @@ mod compare;
 mod list;
 mod report;
 
+use std::io::ErrorKind;
 use std::sync::Arc;
 
 use clap::Subcommand;
@@ -62,7 +63,8 @@ async fn with_results<T>(
 ) -> Result<T, Status> {
     let client = |channel: Channel| Client::new(channel).max_decoding_message_size(MAX_ANSWER);
     let database = options.database()?;
-    if options.db.is_none() && (options.api.is_some() || is_listening(options).await) {
+    let is_listening = async || matches!(options.knock().await, Ok(()) | Err(ErrorKind::TimedOut));
+    if options.db.is_none() && (options.api.is_some() || is_listening().await) {
         return read(&mut client(options.channel(Service::Results))).await;
     } else if options.db.is_some() && database.lacks_its_folder() {
         return Err(Status::unavailable(format!("there is no database at {database}")));
@@ -72,11 +74,6 @@ async fn with_results<T>(
     let outcome = read(&mut client(host.mesh.channel(Service::Results, None))).await;
     host.stop().await;
     outcome
-}
-
-async fn is_listening(options: &Options) -> bool {
-    let api = options.api();
-    tokio::net::TcpStream::connect((api.host, api.port)).await.is_ok()
 }
 
 async fn get_run(client: &mut Client, id: &str) -> Result<GetRunResponse, Status> {

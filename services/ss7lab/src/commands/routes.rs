@@ -15,7 +15,7 @@ use ss7lab_proto::results::v1::{RoutingEntry, RoutingPlan, RoutingStep, Verdict}
 use ss7lab_runtime::{Channel, MAX_ANSWER};
 use tonic::Code;
 
-use super::verify::{ended, overall};
+use super::runs::{ended, overall};
 use crate::exit::{Outcome, wrong_input};
 use crate::options::{Options, answer};
 use crate::show::{self, routes};
@@ -38,14 +38,21 @@ pub(crate) enum Command {
     Delete(Relations),
     /// Take the steps in a file in turn, and undo them all if one fails
     Apply {
+        /// A TOML file of [[steps]]
         file: PathBuf,
         #[command(flatten)]
         timing: Timing,
     },
     /// Activate a scheduled change now
-    Activate { id: String },
+    Activate {
+        /// The change's ID, as `routes history` shows it
+        id: String,
+    },
     /// Cancel a scheduled change
-    Cancel { id: String },
+    Cancel {
+        /// The change's ID, as `routes history` shows it
+        id: String,
+    },
     /// Go back to a point's previous routing data
     Deactivate {
         #[command(flatten)]
@@ -55,7 +62,10 @@ pub(crate) enum Command {
         no_mrvt: bool,
     },
     /// Show the latest versions and changes
-    History { point: Option<String> },
+    History {
+        /// By default, every point
+        point: Option<String>,
+    },
 }
 
 #[derive(Args)]

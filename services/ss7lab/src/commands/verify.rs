@@ -4,7 +4,6 @@ use clap::{Args, value_parser};
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 use ss7lab_lab::{Omap, Service};
-use ss7lab_proto::omap::v1::omap_service_client::OmapServiceClient;
 use ss7lab_proto::omap::v1::routing_service_client::RoutingServiceClient;
 use ss7lab_proto::omap::v1::verification_service_client::VerificationServiceClient;
 use ss7lab_proto::omap::v1::{
@@ -14,7 +13,7 @@ use ss7lab_proto::results::v1::{Run, Verdict};
 use ss7lab_runtime::{Channel, MAX_ANSWER, counted};
 use tonic::Status;
 
-use super::mt::{follow, watch};
+use super::runs::{ended, follow, overall};
 use crate::exit::{Outcome, wrong_input};
 use crate::options::{Options, answer};
 use crate::show;
@@ -149,18 +148,6 @@ impl Cvt {
         let mut client = VerificationServiceClient::new(channel.clone());
         follow(channel, async { Ok(answer(client.start_cvt(request)).await?.run) }, options).await
     }
-}
-
-pub(super) async fn ended(channel: Channel, id: String) -> Result<Run, Status> {
-    let mut run = None;
-    watch(&mut OmapServiceClient::new(channel), id, &mut run).await?;
-    Ok(run.unwrap_or_default())
-}
-
-/// A failure outweighs a doubt.
-pub(super) fn overall(runs: &[Run]) -> Verdict {
-    let any = |verdict: &Verdict| runs.iter().any(|run| run.verdict() == *verdict);
-    [Verdict::Fail, Verdict::Inconclusive].into_iter().find(any).unwrap_or(Verdict::Pass)
 }
 
 fn report_all(runs: Vec<Run>, options: &Options) -> Outcome {

@@ -29,7 +29,7 @@ pub(super) fn json(mt: &MtRun) -> Map<String, Value> {
         "peer_pc": mt.peer_pc,
         "rate": known(parameters.rate),
         "length": known(parameters.length),
-        "duration": parameters.duration_seconds,
+        "duration_seconds": parameters.duration_seconds,
         "sls": parameters.sls,
         "on_congestion": enum_name(parameters.congestion_response().as_str_name(), "CONGESTION_RESPONSE_"),
         "window": known(parameters.window),

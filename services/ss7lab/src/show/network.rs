@@ -44,7 +44,7 @@ pub(crate) fn event_json(event: &Event) -> Value {
         "time": time(event.time, 3),
         "point": point,
         "kind": kind,
-        "link": link,
+        "link": (!link.is_empty()).then_some(link),
         "pc": pc,
         "alarm": alarm,
         "detail": detail,
@@ -72,7 +72,7 @@ pub(crate) fn route_json(explained: &ExplainRouteResponse) -> Value {
     };
     json!({
         "outcome": enum_name(explained.outcome().as_str_name(), "OUTCOME_"),
-        "link": explained.link,
+        "link": (!explained.link.is_empty()).then_some(&explained.link),
         "reason": explained.reason,
         "routes": explained.routes.iter().map(route).collect::<Value>(),
     })
