@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ss7lab_lab::Point;
+use ss7lab_lab::{Point, Service};
 use ss7lab_proto::network::v1::RouteTable;
 use ss7lab_runtime::Context;
 use ss7lab_types::PointCode;
@@ -63,9 +63,10 @@ impl Management {
         let this = Arc::new(Self { runs: runs.clone(), sites, versions: Versions::default() });
         for (site, inbox) in this.sites.iter().zip(inboxes) {
             let context = &runs.context;
-            context.spawn(Station::run(this.clone(), site.clone(), inbox));
+            Station::spawn(&this, site, inbox);
             context.spawn(this.clone().test_periodically(site.clone()));
-            context.spawn(this.clone().keep_restored(site.clone()));
+            let stored_routes = context.needs.add(Service::Results);
+            context.spawn(this.clone().keep_restored(site.clone(), stored_routes));
             context.spawn(this.clone().retest_closed(site.clone()));
         }
         runs.context.spawn(this.clone().activate_when_due());

@@ -6,13 +6,15 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tonic::Status;
 
-use crate::Mesh;
+use crate::{Mesh, Needs};
 
 /// One running service's view of the lab, and its tasks.
 #[derive(Clone)]
 pub struct Context {
     pub lab: Arc<Lab>,
     pub mesh: Mesh,
+    /// Shared by the services of one process.
+    pub needs: Needs,
     hosted: Arc<[String]>,
     stop: CancellationToken,
     tasks: TaskTracker,
@@ -25,7 +27,7 @@ impl Context {
     /// With no names in `hosted`, the service hosts every point.
     pub fn new(lab: Arc<Lab>, mesh: Mesh, hosted: &[String]) -> Self {
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
-        Self { lab, mesh, hosted: hosted.into(), stop, tasks }
+        Self { lab, mesh, needs: Needs::default(), hosted: hosted.into(), stop, tasks }
     }
 
     /// The points that this service hosts.

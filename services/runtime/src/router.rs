@@ -13,6 +13,8 @@ use tonic::Status;
 use tonic::body::Body;
 use tonic::service::Routes;
 use tonic_health::ServingStatus;
+use tonic_health::pb::health_server::HealthServer;
+use tonic_health::server::{HealthReporter, HealthService};
 use tower::ServiceExt;
 
 use crate::access::{confine_page, is_call, refused_page};
@@ -36,8 +38,9 @@ impl Router {
         services: &[Service],
         point: Option<&str>,
         apis: &FileDescriptorSet,
+        health: &HealthReporter,
     ) -> Result<Self, tower::BoxError> {
-        let builtin = builtin_routes(&mesh, services, apis).await?;
+        let builtin = builtin_routes(&mesh, services, apis, health).await?;
         let channels = services.iter().map(|&service| (service, mesh.channel(service, point)));
         Ok(Self { channels: channels.collect(), mesh, builtin })
     }
@@ -105,8 +108,9 @@ async fn builtin_routes(
     mesh: &Mesh,
     services: &[Service],
     apis: &FileDescriptorSet,
+    reporter: &HealthReporter,
 ) -> Result<Routes, tower::BoxError> {
-    let (reporter, health) = tonic_health::server::health_reporter();
+    let health = HealthServer::new(HealthService::from_health_reporter(reporter.clone()));
     let mut names = vec!["grpc.health.v1.Health".to_owned()];
     for file in &apis.file {
         let owner = services.iter().find(|&&service| owns(service, file.package()));

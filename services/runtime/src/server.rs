@@ -11,12 +11,13 @@ use tokio::net::TcpListener;
 use tonic::Status;
 use tonic::service::Routes;
 use tonic::transport::ServerTlsConfig;
+use tonic_health::server::HealthReporter;
 
 use crate::access::{Gate, Rights, SameOrigin};
 use crate::connections::connections;
 use crate::mesh::{PING_INTERVAL, PING_TIMEOUT};
 use crate::router::Router;
-use crate::{Access, Mesh, root_cause};
+use crate::{Access, Mesh, Needs, root_cause};
 
 /// The connection's window is far above a stream's, so that stalled streams do not stall the rest.
 pub(crate) const CONNECTION_WINDOW: u32 = 1 << 30;
@@ -71,11 +72,18 @@ impl Server {
     pub async fn run(
         self,
         mesh: Mesh,
+        needs: Needs,
         services: &[Service],
         point: Option<&str>,
     ) -> Result<(), Status> {
-        let router = Router::new(mesh, services, point, &apis()?).await;
-        self.serve(router.map_err(Status::from_error)?).await
+        let health = HealthReporter::new();
+        let router = Router::new(mesh, services, point, &apis()?, &health).await;
+        let router = router.map_err(Status::from_error)?;
+        tokio::select! {
+            biased;
+            never = needs.report(&health) => match never {},
+            ended = self.serve(router) => ended,
+        }
     }
 
     /// Offers only an API that is not one of the lab's services.

@@ -2,10 +2,12 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
+use std::time::Duration;
 
 use ss7lab_conformance::Rig;
 use ss7lab_lab::{Lab, Service};
-use ss7lab_runtime::{Context, Mesh};
+use ss7lab_runtime::{Context, Mesh, Needs};
+use tokio::time::timeout;
 use tonic::Status;
 
 use crate::options::Options;
@@ -21,13 +23,18 @@ pub(crate) const ALL: [Service; Service::ALL.len()] = [
     Service::Omap,
 ];
 
+/// After this, a lab whose services have not joined each other answers, so that it can say why.
+const JOIN_PATIENCE: Duration = Duration::from_secs(30);
+
 pub(crate) struct Host {
     pub(crate) mesh: Mesh,
+    pub(crate) needs: Needs,
     running: Vec<(Service, Context)>,
 }
 
 impl Host {
-    /// With no `points`, the services host every point.
+    /// With no `points`, the services host every point. If they are [`ALL`], it returns once every
+    /// point has its user parts and its stored routes.
     pub(crate) async fn start(
         services: &[Service],
         lab: Arc<Lab>,
@@ -35,9 +42,10 @@ impl Host {
         mesh: Mesh,
         options: &Options,
     ) -> Result<Self, Status> {
-        let mut host = Self { mesh, running: Vec::new() };
+        let mut host = Self { mesh, needs: Needs::default(), running: Vec::new() };
         for &service in services {
-            let context = Context::new(lab.clone(), host.mesh.clone(), points);
+            let mut context = Context::new(lab.clone(), host.mesh.clone(), points);
+            context.needs = host.needs.clone();
             host.running.push((service, context.clone()));
             let started = match service {
                 Service::Results => ss7lab_results::start(context, &options.database()?).await,
@@ -55,6 +63,9 @@ impl Host {
                     return Err(status);
                 }
             }
+        }
+        if services == ALL && timeout(JOIN_PATIENCE, host.needs.all_met()).await.is_err() {
+            tracing::warn!("the services have not all joined each other yet");
         }
         Ok(host)
     }

@@ -88,7 +88,7 @@ enum Command {
     /// Make the tokens and the certificate that a shared lab needs
     Secrets(secrets::Secrets),
     /// Ask whether the process at --api is serving
-    Health,
+    Health(health::Health),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Write the man pages to a folder
@@ -118,7 +118,7 @@ impl Command {
             Self::Monitor(watch) => watch.run(options).await,
             Self::Results(command) => command.run(options).await,
             Self::Secrets(secrets) => secrets.run(options),
-            Self::Health => health::run(options).await,
+            Self::Health(health) => health.run(options).await,
             Self::Completions { shell } => manual::completions(shell),
             Self::Manpages { folder } => manual::manpages(&folder),
         }

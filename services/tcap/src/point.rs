@@ -12,7 +12,7 @@ use ss7lab_proto::tcap::v1::{
     self as api, BindRequest, BindResponse, TranslateResponse, indication, request,
 };
 use ss7lab_runtime::{
-    Alarm, Callers, Context, Feed, Handle, Inbox, Responses, UpstreamEvent, UserPart, now,
+    Alarm, Callers, Context, Feed, Handle, Inbox, Need, Responses, UpstreamEvent, UserPart, now,
 };
 use ss7lab_sccp::{Event, Gauge, MtpEvent, SERVICE_INDICATOR, Translation};
 use ss7lab_tcap::{DialogueId, Indication, Node, Settings, Sink};
@@ -92,18 +92,19 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
         feed: Feed::default(),
     };
     let (handle, inbox) = Handle::new();
-    context.spawn_graceful(point.run(context.clone(), inbox));
+    let network = context.needs.add(lab::Service::Network);
+    context.spawn_graceful(point.run(context.clone(), inbox, network));
     handle
 }
 
 impl Point {
-    async fn run(mut self, context: Context, mut inbox: Inbox<Self>) {
+    async fn run(mut self, context: Context, mut inbox: Inbox<Self>, mut network: Need) {
         let (mut alarm, mut stopping) = (Alarm::default(), std::pin::pin!(context.stopping()));
         loop {
             let has_room = !self.outputs.mtp.is_full();
             let deadline = self.node.deadline().into_iter().chain(self.gauge.deadline()).min();
             tokio::select! {
-                event = self.outputs.mtp.next() => match event {
+                event = self.outputs.mtp.next() => match network.follow(event) {
                     UpstreamEvent::Reply(response) => self.handle_mtp(now(), response.indication),
                     UpstreamEvent::Lost(reason) => self.lose_network(now(), reason),
                     UpstreamEvent::Room => {}

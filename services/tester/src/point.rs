@@ -12,7 +12,7 @@ use ss7lab_proto::tester::v1::control_request::Signal;
 use ss7lab_proto::tester::v1::refusal::Cause;
 use ss7lab_proto::tester::v1::{self as api, ControlRequest, ControlResponse};
 use ss7lab_runtime::{
-    Alarm, Callers, Context, Handle, Inbox, Responses, Span, UpstreamEvent, UserPart, now,
+    Alarm, Callers, Context, Handle, Inbox, Need, Responses, Span, UpstreamEvent, UserPart, now,
 };
 use ss7lab_types::{Message, PointCode, ServiceIndicator, Time, Units};
 use tonic::{Status, Streaming};
@@ -101,12 +101,12 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
         pulse: Pulse::new(context, &lab.name),
     };
     let (handle, inbox) = Handle::new();
-    context.spawn(point.run(inbox));
+    context.spawn(point.run(inbox, context.needs.add(lab::Service::Network)));
     handle
 }
 
 impl Point {
-    async fn run(mut self, mut inbox: Inbox<Self>) {
+    async fn run(mut self, mut inbox: Inbox<Self>, mut network: Need) {
         let mut alarm = Alarm::default();
         loop {
             let may_generate = !self.outputs.mtp.is_full();
@@ -114,7 +114,7 @@ impl Point {
                 self.pulse.take();
             }
             tokio::select! {
-                event = self.outputs.mtp.next() => match (self.wake(), event) {
+                event = self.outputs.mtp.next() => match (self.wake(), network.follow(event)) {
                     (now, UpstreamEvent::Reply(response)) => self.handle_mtp(now, response.indication),
                     (now, UpstreamEvent::Lost(reason)) => self.lose_network(now, &reason),
                     (_, UpstreamEvent::Room) => {}

@@ -9,7 +9,7 @@ use ss7lab_proto::tester::v1::tester_service_client::TesterServiceClient;
 use ss7lab_proto::tester::v1::{
     Bind, ControlRequest, ControlResponse, Indication, control_request, indication, notification,
 };
-use ss7lab_runtime::{Handle, Inbox, Upstream, UpstreamEvent};
+use ss7lab_runtime::{Handle, Inbox, Need, Upstream, UpstreamEvent};
 use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
@@ -69,7 +69,8 @@ impl Tester {
             absence,
         };
         let stream = Stream { upstream, tests: HashMap::new(), last_reference: 0, absence: report };
-        runs.context.spawn_graceful(stream.run(tester.clone(), inbox));
+        let need = runs.context.needs.add(Service::Tester);
+        runs.context.spawn_graceful(stream.run(tester.clone(), inbox, need));
         tester
     }
 
@@ -119,11 +120,11 @@ impl Drop for Test {
 
 impl Stream {
     /// Outlives the order to stop for as long as tests are ending.
-    async fn run(mut self, tester: Tester, mut inbox: Inbox<Self>) {
+    async fn run(mut self, tester: Tester, mut inbox: Inbox<Self>, mut need: Need) {
         let context = &tester.runs.context;
         while !(context.is_stopping() && self.tests.is_empty()) {
             tokio::select! {
-                event = self.upstream.next() => match event {
+                event = self.upstream.next() => match need.follow(event) {
                     UpstreamEvent::Reply(response) => self.dispatch(&tester, response).await,
                     UpstreamEvent::Lost(reason) => {
                         self.tests.clear();

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use ss7lab_proto::network::v1::Relation;
 use ss7lab_proto::results::v1::routing_change::State;
 use ss7lab_proto::results::v1::{RoutingChange, RoutingVersion};
-use ss7lab_runtime::{Backoff, now};
+use ss7lab_runtime::{Backoff, Need, now};
 use ss7lab_types::PointCode;
 use tokio::task::JoinSet;
 use tokio::time::timeout;
@@ -29,13 +29,16 @@ fn backoff() -> Backoff {
 }
 
 impl Management {
-    pub(crate) async fn keep_restored(self: Arc<Self>, site: Arc<Site>) {
+    pub(crate) async fn keep_restored(self: Arc<Self>, site: Arc<Site>, mut stored: Need) {
         let mut services = site.services.subscribe();
         loop {
             let mut backoff = backoff();
             while services.borrow_and_update().table.is_ok() {
                 match self.restore(&mut *self.versions.latest.lock().await, &site).await {
-                    Ok(_) => break,
+                    Ok(_) => {
+                        stored.set_met(true);
+                        break;
+                    }
                     Err(status) => tracing::debug!("routing data must wait: {}", status.message()),
                 }
                 backoff.wait().await;

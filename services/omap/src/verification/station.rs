@@ -13,7 +13,7 @@ use ss7lab_proto::tcap::v1::indication::Primitive;
 use ss7lab_proto::tcap::v1::point_state::State;
 use ss7lab_proto::tcap::v1::tcap_service_client::TcapServiceClient;
 use ss7lab_proto::tcap::v1::{self as tcap, BindRequest, BindResponse, Binding, Indication};
-use ss7lab_runtime::{Alarm, Context, Inbox, MAX_ANSWER, Upstream, UpstreamEvent, now};
+use ss7lab_runtime::{Alarm, Context, Inbox, MAX_ANSWER, Need, Upstream, UpstreamEvent, now};
 use ss7lab_types::{PointCode, Time};
 use tokio::sync::oneshot;
 
@@ -102,7 +102,19 @@ fn bind(context: &Context, point: &Point) -> Upstream<BindRequest, BindResponse>
 }
 
 impl Station {
-    pub(crate) async fn run(management: Arc<Management>, site: Arc<Site>, mut inbox: Inbox<Self>) {
+    pub(crate) fn spawn(management: &Arc<Management>, site: &Arc<Site>, inbox: Inbox<Self>) {
+        let context = management.context();
+        let [network, mut tcap] = [Service::Network, Service::Tcap].map(|it| context.needs.add(it));
+        tcap.set_met(!site.lab.omap.enabled);
+        context.spawn(Self::run(management.clone(), site.clone(), inbox, [network, tcap]));
+    }
+
+    async fn run(
+        management: Arc<Management>,
+        site: Arc<Site>,
+        mut inbox: Inbox<Self>,
+        [mut network, mut tcap]: [Need; 2],
+    ) {
         let (mut table, mut alarm) =
             (watch_table(management.context(), &site.lab), Alarm::default());
         let mut this = Self {
@@ -117,8 +129,10 @@ impl Station {
         };
         loop {
             tokio::select! {
-                event = table.next() => this.handle_network(event),
-                Some(event) = async { Some(this.tcap.as_mut()?.next().await) } => this.handle_tcap(event),
+                event = table.next() => this.handle_network(network.follow(event)),
+                Some(event) = async { Some(this.tcap.as_mut()?.next().await) } => {
+                    this.handle_tcap(tcap.follow(event));
+                }
                 question = inbox.next() => question(&mut this),
                 () = alarm.until(this.omap.deadline()) => this.omap.handle_deadline(now(), &mut this.outputs),
             }

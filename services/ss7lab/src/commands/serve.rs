@@ -41,7 +41,7 @@ pub(crate) struct Serve {
     access: AccessFiles,
 }
 
-fn service_parser() -> impl TypedValueParser<Value = Service> {
+pub(super) fn service_parser() -> impl TypedValueParser<Value = Service> {
     PossibleValuesParser::new(Service::ALL.map(Service::name)).try_map(|name| {
         Service::ALL.into_iter().find(|service| service.name() == name).ok_or("no such service")
     })
@@ -97,8 +97,9 @@ async fn run(
 
     // Clients need only omap's address: it passes on the calls for the other services.
     let offered = if services.contains(&Service::Omap) { &Service::ALL } else { services };
+    let point = points.first().map(String::as_str);
     let mut serving =
-        std::pin::pin!(server.run(host.mesh.clone(), offered, points.first().map(String::as_str)));
+        std::pin::pin!(server.run(host.mesh.clone(), host.needs.clone(), offered, point));
     tokio::select! {
         ended = &mut serving => ended?,
         () = signals.next() => {}
