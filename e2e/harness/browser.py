@@ -56,7 +56,7 @@ class Browser:
         self.leave()
         target = self.call("Target.createTarget", url=page)
         self._tab = self.call("Target.attachToTarget", flatten=True, **target)
-        root = ElementTree.fromstring(until(lambda: self.evaluate(DOM), "the page to load", 60))
+        root = ElementTree.fromstring(until(lambda: self.evaluate(DOM), "the page to load"))
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
         return root

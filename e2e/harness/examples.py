@@ -19,7 +19,7 @@ def run(processes: Processes, language: str, environment: Mapping[str, str]) -> 
         built = str(binary().with_name("ss7lab-example"))
         command = [program(built, "ss7lab-example, beside ss7lab,")]
     client = processes.start(command, env={**environment, "PYTHONPATH": ROOT / "e2e/generated"})
-    assert client.wait(60) == 0, client.report()
+    assert client.wait() == 0, client.report()
     first, *dialogue = client.stdout.splitlines()
     if language == "python":
         assert dialogue == ["b was asked 040470696e67", "a was answered 0404706f6e67"]

@@ -11,10 +11,9 @@ from harness.labs import Wiring
 from harness.ports import free_port
 from harness.postgres import Postgres
 from harness.process import Processes
-from harness.product import FAIL, PASS, Ss7lab
+from harness.product import FAIL, Ss7lab
 from harness.relay import Faults, Relay
 from harness.ring import command
-from harness.wait import until
 from ss7lab.results.v1 import measurement_store_pb2 as measurements
 from ss7lab.results.v1 import results_pb2 as results
 from ss7lab.results.v1 import routing_store_pb2 as routing
@@ -55,7 +54,6 @@ class History:
     @classmethod
     def open(cls, ss7lab: Ss7lab, server: Postgres | None) -> Self:
         service = ss7lab.serve(Wiring().a(), ["results"])["results"]
-        until(lambda: "serving" in service.stderr, "the database to open")
         with closing(Api(ss7lab.service_port("results"))) as api:
             contents = _read(api)
         assert service.terminate() == 0, service.report()
@@ -99,8 +97,7 @@ def _run_lab(ss7lab: Ss7lab) -> None:
         lab = ss7lab.up(_lab_file(before, wiring))
         ss7lab.await_both_ways()
         test = ss7lab.mt(rate=100, duration=3)
-        mrvt = "mrvt --from a --to 2 --trace"
-        until(lambda: ss7lab.run(*mrvt.split()).status == PASS, "OMAP to answer")
+        command(ss7lab, "mrvt --from a --to 2 --trace")
         command(ss7lab, "srvt --from a --title 4477 --trace")
         command(ss7lab, "srvt --from a --title 33", FAIL)
         command(ss7lab, "cvt --from a --to 2 --cic 32", FAIL)

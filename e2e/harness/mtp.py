@@ -1,5 +1,7 @@
 """Lab files of points joined by MTP2 and M2PA links."""
 
+from typing import Any
+
 from harness.labs import A
 from harness.ports import LOOPBACK, free_port
 from harness.product import Ss7lab
@@ -46,8 +48,14 @@ links = [{{ protocol = "m3ua", role = "{role}", {side} = "{address}" }}]
 
 
 def await_links(ss7lab: Ss7lab, *points: str) -> None:
+    """And for the end of each point's restart, before which the links take no traffic."""
+
+    def is_in_service(point: Any) -> bool:
+        reached = {to["pc"] for to in point["destinations"] if to["available"]}
+        links = [link["available"] and link["adjacent_pc"] in reached for link in point["links"]]
+        return bool(links) and all(links) and not point["reason"]
+
     def are_available() -> bool:
-        each = [ss7lab.point(name)["links"] for name in points]
-        return all(links and all(link["available"] for link in links) for links in each)
+        return all(is_in_service(ss7lab.point(name)) for name in points)
 
     until(are_available, f"every link of {' and '.join(points)} to be available")

@@ -48,11 +48,11 @@ class Peer:
 
     def __init__(self, connection: socket.socket, context: int) -> None:
         self._connection, self._context = connection, context
-        self._sending, self._reading = threading.Lock(), threading.Lock()
+        self._sending, self._reading = threading.RLock(), threading.Lock()
         self._inbox: queue.Queue[bytes | None] = queue.Queue()
-        self.answers_heartbeats = True
+        self.answers_heartbeats = self.answers_audits = True
         self.unavailable: set[int] = set()
-        """An audit finds every other destination available."""
+        """An audit finds every other destination available. `announce` keeps it up to date."""
         self.heard: list[bytes] = []
         """Every message that came."""
         self._reader = threading.Thread(target=self._read, daemon=True)
@@ -71,9 +71,12 @@ class Peer:
         match HEADER.unpack_from(octets)[1]:
             case Kind.BEAT if self.answers_heartbeats:
                 self.send(Message(Kind.BEAT_ACK, Message.decode(octets).parameters))
+            case Kind.DAUD if self.answers_audits:
+                with self._sending:
+                    for pc in Message.decode(octets).affected:
+                        self.announce(Kind.DUNA if pc in self.unavailable else Kind.DAVA, pc)
             case Kind.DAUD:
-                for pc in Message.decode(octets).affected:
-                    self.announce(Kind.DUNA if pc in self.unavailable else Kind.DAVA, pc)
+                pass
             case _:
                 self._inbox.put(octets)
 
@@ -92,7 +95,12 @@ class Peer:
 
     def announce(self, kind: Kind, pc: int) -> None:
         """DUNA, DAVA, DAUD or SCON."""
-        self.send_in_context(kind, {Tag.AFFECTED_POINT_CODE: word(pc)})
+        with self._sending:
+            if kind == Kind.DUNA:
+                self.unavailable.add(pc)
+            elif kind == Kind.DAVA:
+                self.unavailable.discard(pc)
+            self.send_in_context(kind, {Tag.AFFECTED_POINT_CODE: word(pc)})
 
     def announce_user_unavailable(self, pc: int, si: int, cause: int) -> None:
         user = word(cause << 16 | si)
@@ -139,14 +147,17 @@ class Peer:
         self.send_in_context(Kind.ASPAC)
         assert self.expect(Kind.ASPAC_ACK).number(Tag.ROUTING_CONTEXT) == self._context
 
-    def allow_activation(self) -> None:
-        """As an SG."""
+    def await_activation(self) -> None:
+        """As an SG, up to the ASP Active, which is left unanswered."""
         self.expect(Kind.ASPUP)
         self.send(Message(Kind.ASPUP_ACK))
         # An ASP that had to wait for us has asked again every T(ack) (4.3.4.1).
         active = self.receive([*NEWS, Kind.ASPUP])
         assert active, "expected ASPAC, but the connection closed"
         assert (active.kind, active.number(Tag.ROUTING_CONTEXT)) == (Kind.ASPAC, self._context)
+
+    def allow_activation(self) -> None:
+        self.await_activation()
         self.send_in_context(Kind.ASPAC_ACK)
         as_active = word(1 << 16 | 3)
         self.send(Message(Kind.NTFY, {Tag.STATUS: as_active}))

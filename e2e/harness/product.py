@@ -2,9 +2,11 @@
 
 import json
 import os
-import re
 import subprocess
+import tomllib
 from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +21,20 @@ SERVICES = ("omap", "link", "network", "tester", "results", "tcap", "conformance
 PASS, FAIL, WRONG_INPUT, INCONCLUSIVE = range(4)
 FAULTS = ("lost", "duplicated", "missequenced", "corrupted")
 
-_CONNECTION = re.compile(
-    r"(?:INFO|WARN) (.*) is (?:connected|not connected: (?:cannot reach .*?:(\d+): )?)"
-)
-"""A line of the log: a stream's name, and the port if that could not be reached."""
+_JOINS = {
+    "tester": [["network"]],
+    "tcap": [["network"]],
+    "omap": [["tester"], ["network"], ["tcap", "network"], ["results", "network"]],
+}
+"""Each service that one joins, with any other that it needs for that."""
+
+
+@dataclass(frozen=True)
+class _Served:
+    service: str
+    points: set[str]
+    address: str
+    process: Process
 
 
 def binary() -> Path:
@@ -39,7 +51,7 @@ class Ss7lab:
 
     def __init__(self, processes: Processes) -> None:
         self._processes = processes
-        self._services: list[Process] = []
+        self._served: list[_Served] = []
         # Room for the services that `serve` puts on the next ports.
         self.port = free_port(12)
         self.api = f"{LOOPBACK}:{self.port}"
@@ -71,7 +83,7 @@ class Ss7lab:
         )
 
     def up(self, lab: str) -> Process:
-        """Returns once the API answers."""
+        """Returns once the API answers, which it does when its services have joined."""
         self.lab.write_text(lab)
         process = self.lab_process = self.start("up", self.lab, "--db", self.db)
 
@@ -83,39 +95,59 @@ class Ss7lab:
         return process
 
     def serve(self, lab: str, services: Iterable[str] = SERVICES) -> dict[str, Process]:
-        """Starts services in turn, each once the one before is listening."""
+        """Starts services in turn. Returns once they have joined each other."""
         self.lab.write_text(lab)
-        return {service: self.serve_one(service) for service in services}
+        started = {service: self._start_service(service) for service in services}
+        self._await_joins()
+        return started
 
     def serve_one(self, service: str, *more: object, port: int | None = None) -> Process:
         """`port` is where the lab file places it, if it does."""
-        database = ["--db", self.db] if service == "results" else []
-        process = self.start("serve", service, "--lab", self.lab, *database, *more)
-        self._services.append(process)
-
-        def listens() -> bool:
-            process.check_running()
-            return is_listening(port or self.service_port(service))
-
-        until(listens, f"the {service} service to start")
-        until(self._are_joined, "the services to reach each other")
+        process = self._start_service(service, *more, port=port)
+        self._await_joins()
         return process
 
-    def _are_joined(self) -> bool:
-        """Whether no service is still pausing before it tries again one that is there now."""
-        for process in self._services:
-            changes = _CONNECTION.findall(process.stderr) if process.status is None else []
-            if any(port and is_listening(int(port)) for port in dict(changes).values()):
-                return False
-        return True
+    def _start_service(self, service: str, *more: object, port: int | None = None) -> Process:
+        database = ["--db", self.db] if service == "results" else []
+        process = self.start("serve", service, "--lab", self.lab, *database, *more)
+        named = {str(name) for option, name in pairwise(more) if option == "--point"}
+        points = named or set(tomllib.loads(self.lab.read_text()).get("points", ()))
+        port = port or self.service_port(service)
+        self._served.append(_Served(service, points, f"{LOOPBACK}:{port}", process))
+        until(lambda: process.status is not None or is_listening(port), f"{service} to listen")
+        self._await_health(self._served[-1])
+        return process
+
+    def _await_health(self, served: _Served, *options: str) -> None:
+        def is_healthy() -> bool:
+            served.process.check_running()
+            return self._query("health", "--api", served.address, *options).returncode == 0
+
+        until(is_healthy, " ".join([f"the health of {served.service}", *options]))
+
+    def _await_joins(self) -> None:
+        """Of each service with those that are running for all of its points."""
+        running = [it for it in self._served if it.process.status is None]
+        hosted = {(it.service, point) for it in running for point in it.points}
+        for served in running:
+            joinable = [
+                services[0]
+                for services in _JOINS.get(served.service, [])
+                if hosted.issuperset(product(services, served.points))
+            ]
+            if joinable:
+                self._await_health(served, "--joined", *joinable)
 
     def service_port(self, service: str) -> int:
         return self.port + SERVICES.index(service)
 
-    def point(self, name: str) -> Any:
+    def _points(self, *options: str) -> list[Any]:
+        done = self._query("status", *options)
+        return list(json.loads(done.stdout)["points"]) if done.stdout else []
+
+    def point(self, name: str, *options: str) -> Any:
         """A point's status, or an empty one while the lab does not answer."""
-        done = self._query("status")
-        points = json.loads(done.stdout)["points"] if done.stdout else []
+        points = self._points(*options)
         absent: dict[str, list[Any]] = {"links": [], "destinations": [], "discards": []}
         return next((point for point in points if point["name"] == name), absent)
 
@@ -123,8 +155,12 @@ class Ss7lab:
         return next((link for link in self.point(point)["links"] if link["name"] == name), {})
 
     def await_route(self, point: str, pc: int, available: bool = True) -> Any:
+        """Asks the point's own network service, if that was served."""
+        own = (it.address for it in self._served if it.service == "network" and point in it.points)
+        address = next(own, self.api)
+
         def destination() -> Any:
-            known = self.point(point)["destinations"]
+            known = self.point(point, "--api", address)["destinations"]
             return next((to for to in known if (to["pc"], to["available"]) == (pc, available)), {})
 
         return until(destination, f"{pc} to be {'' if available else 'un'}available to {point}")
@@ -132,6 +168,13 @@ class Ss7lab:
     def await_both_ways(self) -> None:
         self.await_route("a", 2)
         self.await_route("b", 1)
+
+    def await_every_route(self) -> None:
+        def are_available() -> bool:
+            destinations = [to for point in self._points() for to in point["destinations"]]
+            return bool(destinations) and all(to["available"] for to in destinations)
+
+        until(are_available, "every destination to be available")
 
     def mt(self, *more: object, rate: int = 200, length: int = 40, duration: int = 1) -> Process:
         """Starts an MT test from point a to point code 2."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from harness.product import binary
 from harness.requirement import program
-from harness.wait import PATIENCE
+from harness.wait import PATIENCE, until
 
 Reading = dict[int, dict[str, list[Any]]]
 """For each frame that has any, the values of each field, in order."""
@@ -92,6 +92,15 @@ def decode(
 ) -> subprocess.CompletedProcess[str]:
     command = [str(binary()), "decode", str(capture), *arguments]
     return subprocess.run(command, text=True, capture_output=True, timeout=PATIENCE, **options)
+
+
+def await_end_of_mt(capture: Path, links: int = 1, variant: str = "itu") -> None:
+    """A capture lags behind its links, and leaves out the rest when it is stopped."""
+
+    def has_ended() -> bool:
+        return decode(capture, "--variant", variant).stdout.count("MT termination_ack") >= links
+
+    until(has_ended, "the end of the test to be captured")
 
 
 def messages(capture: Path, *arguments: str) -> list[Any]:

@@ -6,7 +6,6 @@ from typing import Any
 
 from harness.ports import free_port
 from harness.product import PASS, ROOT, Ss7lab
-from harness.wait import until
 
 LOOP = {"kind": "loop", "pc": 9, "route": [7, 8, 9, 7]}
 
@@ -18,16 +17,6 @@ def ring(**keys: str) -> str:
     for point, more in keys.items():
         text = text.replace(f"[points.{point}]\n", f"[points.{point}]\n{more}\n")
     return re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: str(ports[port[0]]), text)
-
-
-def await_ring(ss7lab: Ss7lab) -> None:
-    """Until every point's OMAP answers over every link."""
-
-    def answers() -> bool:
-        tests = ss7lab.run("mrvt", "--all", "--json").stdout
-        return bool(tests) and not re.search('"inaccessible"|"timer_expired"|inconclusive', tests)
-
-    until(answers, "the ring to come into service")
 
 
 def command(ss7lab: Ss7lab, words: str, status: int = PASS) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from harness.requirement import program
+from harness.wait import until
 
 COMPLAINTS = '_ws.malformed || _ws.expert.severity >= "Warning"'
 
@@ -27,6 +28,16 @@ def read(
     done = subprocess.run(command, text=True, capture_output=True)
     assert done.returncode == 0, done.stderr
     return [line.split("\t") for line in done.stdout.splitlines()]
+
+
+def await_packets(capture: Path, display_filter: str, count: int = 1) -> None:
+    """In a file that is being written, and so may seem to be cut short."""
+    command = [program("tshark", "tshark"), "-n", "-r", str(capture), "-Y", display_filter]
+
+    def have_come() -> bool:
+        return len(subprocess.run(command, capture_output=True).stdout.splitlines()) >= count
+
+    until(have_come, f"{count} of {display_filter}")
 
 
 def complaints(capture: Path) -> list[list[str]]:

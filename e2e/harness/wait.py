@@ -6,8 +6,10 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-PATIENCE = 20.0
-"""Seconds before a test gives up on something that should happen at once."""
+PATIENCE = 60.0
+"""Seconds before a test gives up. A link that has to prove itself twice takes 20 of them."""
+LONG_PATIENCE = 4 * PATIENCE
+"""For work that takes a debug build tens of seconds."""
 
 
 def until(

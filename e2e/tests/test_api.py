@@ -12,14 +12,17 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
 
 from harness.api import Api, Stream, refusal
 from harness.labs import STP, A, B
-from harness.m3ua import Kind, Transfer, count
+from harness.m3ua import Kind, Transfer
 from harness.mt import Generator, Heading, Turnaround
-from harness.product import SERVICES
-from harness.wait import until
+from harness.ports import LOOPBACK
+from harness.product import INCONCLUSIVE, PASS, SERVICES
+from harness.wait import PATIENCE, until
 from ss7lab.network.v1 import network_pb2 as network
+from ss7lab.tcap.v1 import tcap_pb2 as tcap
 from ss7lab.tester.v1 import tester_pb2 as tester
 
 ISUP = 5
+OMAP = 4
 
 
 def api_name(service):
@@ -56,6 +59,32 @@ def test_each_service_has_health_and_reflection_on_loopback(ss7lab, wiring, keep
         assert listening_hosts(port) == {"0100007F"}
 
 
+def test_up_answers_only_when_its_services_have_joined_at_every_point(ss7lab, api):
+    lab = "".join(f"points.p{pc}.pc = {pc}\n" for pc in range(1, 51))
+    ss7lab.lab.write_text(lab)
+    ss7lab.start("up", ss7lab.lab)
+    first = api.tcap.GetStatus(tcap.GetStatusRequest(), wait_for_ready=True, timeout=PATIENCE)
+    states = [(point.unavailable_reason, point.bound_ssns) for point in first.points]
+    assert states == [("", [OMAP])] * 50
+    assert ss7lab.run("health", "--joined").status == PASS
+
+
+def test_health_tells_whether_a_service_has_joined_another(ss7lab, wiring):
+    def health(*options):
+        return ss7lab.run(
+            "health", "--api", f"{LOOPBACK}:{ss7lab.service_port('tester')}", *options
+        )
+
+    ss7lab.serve(wiring.a(), ["tester"])
+    assert (health().status, health("--joined", "results").status) == (PASS, PASS)
+    alone = health("--joined")
+    assert (alone.status, "has not joined the network" in alone.stderr) == (INCONCLUSIVE, True)
+    joined = ss7lab.serve_one("network")
+    assert health("--joined").status == PASS
+    joined.kill()
+    until(lambda: health("--joined", "network").status == INCONCLUSIVE, "the loss to be noticed")
+
+
 @pytest.fixture
 def bind(api, keep):
     def bind(point, service_indicator=ISUP, packed=False):
@@ -90,7 +119,6 @@ def test_a_user_part_gets_every_primitive(gateway, bind):
     gateway.announce_user_unavailable(B, ISUP, cause=2)
     assert user.receive().status == network.Status(pc=B, cause="CAUSE_USER_INACCESSIBLE")
 
-    gateway.unavailable.add(B)
     gateway.announce(Kind.DUNA, B)
     assert user.receive().pause.pc == B
     user.send(request)
@@ -144,7 +172,7 @@ def test_a_wrong_packed_transfer_is_refused_with_all_its_request(gateway, bind):
         user.send(network.BindRequest(packed=sound + wrong))
         code, message = refusal(user.receive)
         assert code == StatusCode.INVALID_ARGUMENT
-        assert message.startswith("transfer 1 ") and fault in message
+        assert (message.startswith("transfer 1 "), fault in message) == (True, True), message
     assert gateway.round_trip() == []
 
 
@@ -213,15 +241,9 @@ def test_the_tester_asks_its_control_function_about_incoming_tests(
     second = keep(Control(api, point="a", takes_incoming_tests=True))
     assert refusal(second.stream.receive)[0] == StatusCode.ALREADY_EXISTS
 
-    def has_reached_the_network():
-        control.send(test_request={"rate": 1, "length": 20, "duration_seconds": 10})
-        return "network service" not in control.expect("test_refusal").reason
-
-    until(has_reached_the_network, "the tester to be a user part")
     gateway = next_gateway()
     gateway.allow_activation()
-    until(lambda: count(Kind.DAUD, gateway.heard), "the audit")
-    gateway.round_trip()
+    ss7lab.await_route("a", B)
     generator = Generator(gateway, B, A, sls=3)
     for signal, answer in [("test_refusal", "REFUSAL"), ("test_acceptance", "ACCEPTANCE")]:
         generator.tell(Heading.REQUEST, number=30)

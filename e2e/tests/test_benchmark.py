@@ -3,13 +3,14 @@
 from harness import osmo_stp
 from harness.product import binary
 from harness.requirement import program
+from harness.wait import LONG_PATIENCE
 
 
 def test_one_run_measures_every_subject(processes, postgres):
     bench = program(str(binary().with_name("ss7lab-bench")), "ss7lab-bench, beside ss7lab,")
     command = [bench, "--ss7lab", binary(), "--osmo-stp", osmo_stp.path(), "--quick", "--json"]
     command += ["--tshark", program("tshark", "tshark"), "--postgres", postgres.url]
-    rows = processes.start(command).json(timeout=100)
+    rows = processes.start(command).json(timeout=LONG_PATIENCE)
     rows, stored = rows[:-8], rows[-8:]
     assert [row["subject"] for row in stored if row["times_smaller"]] == [
         f"{database}: {action} 2000 runs"

@@ -15,7 +15,7 @@ from harness.wait import until
 
 def test_two_demos_at_once_need_nothing_and_store_their_results(ss7lab):
     for_people, for_machines = ss7lab.start("demo"), ss7lab.start("demo", "--json")
-    run = for_machines.json(timeout=40)
+    run = for_machines.json()
     assert (run["verdict"], faults(run)) == ("pass", {})
     assert run["received"] == run["sent"] > 0
     assert for_people.wait() == 0

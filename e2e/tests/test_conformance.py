@@ -6,6 +6,7 @@ import pytest
 from harness import tshark
 from harness.api import refusal
 from harness.product import ROOT, WRONG_INPUT
+from harness.wait import LONG_PATIENCE
 from ss7lab.conformance.v1 import conformance_pb2 as messages
 from ss7lab.results.v1 import results_pb2
 
@@ -17,7 +18,8 @@ def numbers(cases):
 
 
 def test_our_stack_passes_q781_and_every_case_is_stored(ss7lab, either_database):
-    run = ss7lab.start("conformance", "run", "q781", "--json", "--db", ss7lab.db).json(timeout=100)
+    suite = ss7lab.start("conformance", "run", "q781", "--json", "--db", ss7lab.db)
+    run = suite.json(timeout=LONG_PATIENCE)
     assert (run["suite"], run["verdict"], run["passed"]) == ("q781", "pass", 96)
     assert [(case["verdict"], case["reason"]) for case in run["cases"]] == [("pass", "")] * 96
     [t3] = run["cases"][2]["timers"]

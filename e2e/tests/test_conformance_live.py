@@ -18,7 +18,7 @@ import pytest
 from harness.api import refusal
 from harness.ports import free_port, is_listening
 from harness.product import FAIL, INCONCLUSIVE, ROOT, binary
-from harness.wait import until
+from harness.wait import LONG_PATIENCE, until
 from ss7lab.conformance.v1 import conformance_pb2 as messages
 from ss7lab.link.v1 import link_pb2
 from ss7lab.results.v1 import results_pb2
@@ -58,7 +58,7 @@ def run_live(ss7lab, profile, *cases, **options):
 )
 def test_our_stack_passes_in_another_process_by_commands(ss7lab, examples, packets, cases):
     examples(packets)
-    run = run_live(ss7lab, "commands.toml", *cases).json(timeout=100)
+    run = run_live(ss7lab, "commands.toml", *cases).json(timeout=LONG_PATIENCE)
     assert [(case["case"], case["verdict"]) for case in run["cases"]] == [
         (case, "pass") for case in cases
     ]
@@ -166,7 +166,7 @@ def disconnects(link):
 )
 def test_bad_equipment_ends_each_case_and_the_suite_goes_on(ss7lab, equipment, behave, reason):
     equipment(behave)
-    cases = run_live(ss7lab, "fake.toml", "1.3", "8.5").json(INCONCLUSIVE, timeout=60)["cases"]
+    cases = run_live(ss7lab, "fake.toml", "1.3", "8.5").json(INCONCLUSIVE)["cases"]
     assert [case["verdict"] for case in cases] == ["inconclusive"] * 2
     assert all(re.search(reason, case["reason"]) for case in cases), cases
 

@@ -8,7 +8,6 @@ import pytest
 from harness import osmo_stp
 from harness.ports import free_port
 from harness.product import ROOT
-from harness.wait import until
 
 LABS = sorted((ROOT / "labs").glob("*.toml"))
 
@@ -18,12 +17,7 @@ def start(ss7lab, lab, ports=()):
     moved = defaultdict(free_port, ports)
     text = re.sub(r"(?<=127\.0\.0\.1:)\d+", lambda port: str(moved[port[0]]), lab.read_text())
     ss7lab.up(text)
-
-    def all_available():
-        points = ss7lab.json("status")["points"]
-        return all(to["available"] for point in points for to in point["destinations"])
-
-    until(all_available, "every destination")
+    ss7lab.await_every_route()
     return re.sub(r"--duration \d+", "--duration 1", re.search("ss7lab (mt run .*)", text)[1])
 
 

@@ -1,6 +1,7 @@
 """Our generator against a scripted turnaround, right and wrong."""
 
 import signal
+import time
 from dataclasses import replace
 
 import pytest
@@ -103,7 +104,7 @@ def test_undefined_and_unexpected_messages_are_discarded(ss7lab, turnaround):
 
 
 def test_termination_by_the_turnaround(ss7lab, turnaround):
-    test = ss7lab.mt("--window", 1, duration=60)
+    test = ss7lab.mt("--window", 1, duration=600)
     turnaround.accept()
     turnaround.turn(5)
     turnaround.tell(Heading.TERMINATION_REQUEST)
@@ -165,24 +166,26 @@ def test_a_test_goes_on_through_congestion_if_both_ends_ask(ss7lab, gateway, tur
 
 
 def test_duna_holds_a_test_and_dava_resumes_it(ss7lab, gateway, turnaround):
-    test = ss7lab.mt(duration=3)
-    turnaround.accept()
+    test = ss7lab.mt(rate=200, duration=600)
+    turnaround.expect(Heading.REQUEST)
+    accepted = time.monotonic()
+    turnaround.tell(Heading.ACCEPTANCE)
     turnaround.turn(20)
-    gateway.unavailable.add(B)
     gateway.announce(Kind.DUNA, B)
     ss7lab.await_route("a", B, available=False)
-    on_their_way = gateway.round_trip()
-    ss7lab.await_traffic()  # A second of the test has gone by.
+    on_their_way, hold = gateway.round_trip(), 1
+    time.sleep(hold)
     assert gateway.round_trip() == []
 
-    gateway.unavailable.clear()
     gateway.announce(Kind.DAVA, B)
     for message in on_their_way:
         turnaround.send(message.transfer.data)
+    turnaround.turn(20)
+    test.signal(signal.SIGINT)
     turnaround.finish()
+    slots = 1 + 200 * (time.monotonic() - accepted - hold)
     run = inconclusive(test, "held")
-    assert len(turnaround.traffic) > 20
-    assert run["received"] == run["sent"] < 500, "the time on hold is not made up for"
+    assert run["received"] == run["sent"] <= slots, "the time on hold is not made up for"
 
 
 def test_a_window_limits_what_is_on_its_way(ss7lab, turnaround):

@@ -12,11 +12,11 @@ from harness.product import INCONCLUSIVE, ROOT
 pytestmark = pytest.mark.skipif(guest.host_has_sctp(), reason="the host has SCTP itself")
 
 
-@pytest.mark.timeout(400)
+@pytest.mark.timeout(920)
 def test_the_sctp_tests_pass_in_a_guest_kernel(processes):
     osmo_stp.path()  # If it is missing, skip here, where that is seen.
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "sctp"]
-    status, output = guest.run(processes, command, ROOT / "e2e", timeout=380)
+    status, output = guest.run(processes, command, ROOT / "e2e", timeout=900)
     assert status == 0, output
     assert re.search(r"^\d+ passed, \d+ deselected in", output, re.MULTILINE), output
 

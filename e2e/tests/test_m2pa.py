@@ -235,7 +235,7 @@ def test_wireshark_reads_a_capture_with_no_settings(ss7lab, far, tmp_path):
     until(lambda: path.exists() and path.stat().st_size, "the capture to begin")
     far.send(Pdu(msu(1), 1, 0))
     far.expect(Pdu(b"", 0, 1))
-    until(lambda: len(tshark.read(path, "m2pa", ["m2pa.fsn"])) == 2, "both messages")
+    tshark.await_packets(path, "m2pa", 2)
     assert capture.terminate() == 0
     fields = ["m2pa.fsn", "m2pa.bsn", "mtp3.dpc"]
     assert tshark.read(path, "m2pa", fields) == [["1", "0", "2"], ["0", "1", ""]]

@@ -1,7 +1,7 @@
 """Our point as the ASP of a scripted SG."""
 
 from harness.labs import STP, B
-from harness.m3ua import ErrorCode, Kind, Message, Tag, count, word
+from harness.m3ua import ErrorCode, Kind, Tag, count, word
 from harness.wait import until
 
 
@@ -22,7 +22,7 @@ def test_a_gateway_that_starts_late_is_joined(request, ss7lab, wiring):
 
 def test_heartbeats_find_a_gateway_that_has_gone_silent(ss7lab, wiring, gateway_for):
     gateway = gateway_for(wiring.a(link='heartbeat = "500ms"'))
-    until(lambda: count(Kind.BEAT, gateway.heard) >= 3, "three heartbeats")
+    until(lambda: count(Kind.BEAT, gateway.heard) >= 3, "three heartbeats", timeout=20)
     assert ss7lab.link("a", "stp/0")["failures"] == 0
     gateway.answers_heartbeats = False
     assert gateway.receive(skip=[Kind.BEAT]) is None
@@ -32,9 +32,7 @@ def test_heartbeats_find_a_gateway_that_has_gone_silent(ss7lab, wiring, gateway_
 def test_a_refused_activation_is_the_reason_that_the_link_is_down(ss7lab, wiring, next_gateway):
     ss7lab.up(wiring.a())
     gateway = next_gateway()
-    gateway.expect(Kind.ASPUP)
-    gateway.send(Message(Kind.ASPUP_ACK))
-    gateway.expect(Kind.ASPAC)
+    gateway.await_activation()
     gateway.send_in_context(Kind.ERR, {Tag.ERROR_CODE: word(ErrorCode.INVALID_ROUTING_CONTEXT)})
     until(lambda: "routing context" in ss7lab.link("a", "stp/0")["reason"].lower(), "the reason")
 
@@ -48,4 +46,4 @@ def test_a_destination_is_audited_and_stays_down_until_dava(ss7lab, wiring, next
     assert ss7lab.await_route("a", B, available=False)["reason"]
     gateway.announce(Kind.DAVA, B)
     ss7lab.await_route("a", B)
-    assert count(Kind.DAUD, gateway.heard)
+    until(lambda: count(Kind.DAUD, gateway.heard), "the audit")

@@ -30,6 +30,7 @@ def test_data_is_relayed_unchanged_and_in_order(ss7lab, asps):
         a.transfer(transfer)
     assert [b.expect_transfer() for _ in transfers] == transfers
     assert ss7lab.link("stp", "a/0")["received"] == len(transfers)
+    b.round_trip()  # What is written is counted just after.
     assert ss7lab.link("stp", "b/0")["sent"] == len(transfers)
 
 

@@ -34,7 +34,6 @@ def events(ss7lab, point, row):
 def test_known_traffic_and_a_fault_reach_the_database(ss7lab, wiring, postgres):
     ss7lab.db = postgres.new_database()
     running = ss7lab.serve(wiring.whole(), SERVICES[:-1])
-    until(lambda: "serving" in running["results"].stderr, "the database to be ready")
     ss7lab.await_both_ways()
     assert "6.6" in ss7lab.json("measurements", "allow", "stp", "6.6")["collected"]
     refused = ss7lab.run("measurements", "inhibit", "stp", "3.1")
@@ -145,7 +144,7 @@ def test_a_period_is_transferred_when_it_ends(api, lab):
     watch = MeasurementServiceStub(api.channel).WatchMeasurements(request, timeout=300 + PATIENCE)
     value = next(it for report in watch for it in report.measurements if it.minutes == 5)
     late = datetime.now(UTC).timestamp() - (value.start.seconds + 300)
-    assert (value.start.seconds % 300, 0 <= late < PATIENCE) == (0, True)
+    assert (value.start.seconds % 300, 0 <= late < 20) == (0, True)
 
 
 @pytest.mark.usefixtures("either_database")

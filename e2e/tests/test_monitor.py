@@ -27,7 +27,7 @@ def test_it_shows_a_whole_test_as_tshark_reads_its_capture(ss7lab, lab, wiring, 
     lines = watch(ss7lab, "stp", "--pc", "0-0-2")
     sent = ss7lab.mt().json()["sent"]
     until(lambda: "termination_ack" in monitor.stdout, "the end of the test")
-    until(lambda: "termination_ack" in readings.decode(file).stdout, "the end of the capture")
+    readings.await_end_of_mt(file)
     until(lambda: lines.stdout.count("MT termination_ack") == 2, "the end on both links")
     monitor.signal(signal.SIGINT)
     assert (monitor.wait(), capture.terminate()) == (0, 0)

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from harness import tshark
+from harness import readings, tshark
 from harness.labs import mtp2_pair
 from harness.ports import LOOPBACK, free_port
 from harness.product import FAIL, INCONCLUSIVE, PASS, WRONG_INPUT, faults
@@ -108,12 +108,12 @@ def test_tshark_reads_an_mtp2_link_from_alignment_to_traffic(ss7lab, tmp_path, v
     capture = start_capture(ss7lab, "a", file)
     ss7lab.json("link", "emergency", "a", "b/0", "on")
     ss7lab.json("link", "start", "a", "b/0")
-    until(lambda: tshark.read(file, "frame.p2p_dir == 0 && mtp2.sf == 0", ["mtp2.sf"]), "an SIO")
+    tshark.await_packets(file, "frame.p2p_dir == 0 && mtp2.sf == 0")
     ss7lab.json("link", "start", "b", "a/0")
     ss7lab.await_both_ways()
     run = ss7lab.mt(rate=20).json(PASS)
     ss7lab.json("link", "busy", "a", "b/0", "on")
-    until(lambda: tshark.read(file, "mtp2.sf == 5", ["frame.number"]), "a SIB")
+    tshark.await_packets(file, "mtp2.sf == 5")
     assert end_capture(capture)["dropped"] == 0
 
     options = ["-o", "mtp3.standard:ANSI"] if variant == "ansi" else []
@@ -129,6 +129,7 @@ def test_tshark_reads_m3ua_over_tcp_with_no_settings(ss7lab, lab, wiring, tmp_pa
     file = tmp_path / "m3ua.pcapng"
     capture = start_capture(ss7lab, "stp", file)
     run = ss7lab.mt().json(PASS)
+    readings.await_end_of_mt(file, links=2)
     counts = end_capture(capture)
     assert (tshark.complaints(file), counts["dropped"]) == ([], 0)
     assert len(tshark.read(file, "m3ua", ["frame.number"])) == counts["frames"]
@@ -139,11 +140,12 @@ def test_tshark_reads_m3ua_over_tcp_with_no_settings(ss7lab, lab, wiring, tmp_pa
 
 
 def test_loss_on_m3ua_is_what_the_mt_test_finds(ss7lab, lab):
-    test = ss7lab.mt(duration=3)
+    test = ss7lab.mt(duration=600)
     ss7lab.await_traffic()
     ss7lab.json("link", "faults", "a", "stp/0", "--loss", 0.2)
     until(lambda: link(ss7lab, "a")["injected"], "a loss")
     injected = ss7lab.json("link", "faults", "a", "stp/0")["injected"]
+    test.signal(signal.SIGINT)
     assert faults(test.json(FAIL)) == {"lost": injected}
 
 

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from itertools import dropwhile
 
 import pytest
 
@@ -31,7 +32,13 @@ def watch(ss7lab):
 
 
 def await_event(events, kind):
-    return until(lambda: [event for event in events() if event["kind"] == kind], kind)[0]
+    """From the first changeover on. A link that comes into service has a changeback too."""
+
+    def found():
+        since = dropwhile(lambda event: event["kind"] != "changeover", events())
+        return [event for event in since if event["kind"] == kind]
+
+    return until(found, kind)[0]
 
 
 def route(ss7lab, to, status=PASS):
@@ -50,7 +57,7 @@ def test_an_mt_test_loses_nothing_while_its_link_is_cut_and_restored(ss7lab, pro
     # So that messages are always on their way when the line breaks, and the link returns quickly.
     ss7lab.json("link", "faults", "a", "b/0", "--delay", 100)
     ss7lab.json("link", "emergency", "a", "b/0", "on")
-    test = ss7lab.mt("--sls", 0, rate=rate, duration=60)
+    test = ss7lab.mt("--sls", 0, rate=rate, duration=600)
     ss7lab.await_traffic()
 
     ss7lab.json("link", "faults", "a", "b/0", "--cut")
@@ -71,7 +78,7 @@ def test_an_mt_test_loses_nothing_while_its_link_is_cut_and_restored(ss7lab, pro
 def test_an_operator_inhibits_tests_and_deactivates_with_no_alarm_or_loss(ss7lab):
     start_pair(ss7lab, "m2pa", "ansi")
     events = watch(ss7lab)
-    test = ss7lab.mt("--sls", 0, duration=60)
+    test = ss7lab.mt("--sls", 0, duration=600)
     ss7lab.await_traffic()
 
     assert (

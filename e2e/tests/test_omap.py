@@ -6,13 +6,13 @@ import pytest
 
 from harness.labs import B
 from harness.product import FAIL, INCONCLUSIVE, WRONG_INPUT
-from harness.ring import LOOP, await_ring, command, findings, ring
+from harness.ring import LOOP, command, findings, ring
 from harness.wait import until
 
 
 def test_the_example_lab_does_what_its_comment_says(ss7lab):
     ss7lab.up(ring())
-    await_ring(ss7lab)
+    ss7lab.await_every_route()
     tree = ss7lab.run("mrvt", "--from", "a", "--to", 2, "--trace")
     shown = [line[9:] for line in tree.stdout.splitlines()[3:-3]]
     assert (tree.status, shown) == (
@@ -80,6 +80,7 @@ def test_a_test_that_is_cut_off_is_inconclusive(ss7lab, wiring, next_gateway, en
     services = ss7lab.serve(wiring.a(), ["results", "link", "network", "tcap", "omap"])
     gateway = next_gateway()
     gateway.allow_activation()
+    ss7lab.await_route("a", B)
     test = ss7lab.start("mrvt", "--from", "a", "--to", B, "--json")
     gateway.expect_transfer()
     if ending != "stopped":

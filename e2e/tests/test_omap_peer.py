@@ -10,7 +10,6 @@ from harness.m3ua import Kind, Transfer, count
 from harness.product import FAIL, INCONCLUSIVE, PASS
 from harness.ring import findings
 from harness.sccp import RETURN_ON_ERROR, SERVICE_INDICATOR, UDT, UDTS, address, data_of, tlv
-from harness.wait import until
 
 OMAP = 4
 PEER_ID = "c0ffee01"
@@ -83,16 +82,10 @@ def receive(peer, opc, dpc):
     return data, data[4:8].hex()
 
 
-def await_omap(ss7lab):
-    until(lambda: OMAP in ss7lab.json("tcap", "status")["points"][0]["subsystems"], "OMAP")
-
-
 @pytest.fixture
-def stp(ss7lab, gateway_for, wiring):
+def stp(gateway_for, wiring):
     """The scripted STP of point a, whose T1 is 2.7 s."""
-    gateway = gateway_for(wiring.a('omap.hop_time = "300ms"'))
-    await_omap(ss7lab)
-    return gateway
+    return gateway_for(wiring.a('omap.hop_time = "300ms"'))
 
 
 def start(ss7lab, stp):
@@ -174,9 +167,8 @@ def test_an_unexpected_mrvr_starts_one_test_with_no_trace(ss7lab, stp):
     assert (run["cause"], run["verdict"]) == ("unexpected_mrvr", "pass")
 
 
-def test_an_stp_passes_figure_a3_on_and_tshark_reads_all_that_it_sends(ss7lab, asps, tmp_path):
+def test_an_stp_passes_figure_a3_on_and_tshark_reads_all_that_it_sends(asps, tmp_path):
     a, b = asps
-    await_omap(ss7lab)
     send(a, A, STP, figure_a3(PEER_ID, A, B))
     message, transaction = receive(b, STP, B)
     assert message == mrvt(transaction, A, B, STP)
@@ -196,9 +188,8 @@ def test_an_stp_passes_figure_a3_on_and_tshark_reads_all_that_it_sends(ss7lab, a
     ]
 
 
-def test_a_flood_for_an_unknown_destination_gets_one_mrvr(ss7lab, asps):
+def test_a_flood_for_an_unknown_destination_gets_one_mrvr(asps):
     a, b = asps
-    await_omap(ss7lab)
     for _ in range(500):
         a.transfer(Transfer(A, 99, 5, 0, b"lost"))
     message, transaction = receive(a, STP, A)

@@ -11,7 +11,7 @@ from harness.labs import STP, A, B
 from harness.m2pa import Pdu, Status
 from harness.m3ua import Kind, Transfer
 from harness.ports import LOOPBACK, free_port
-from harness.wait import until
+from harness.wait import LONG_PATIENCE, until
 from ss7lab.network.v1.test_port_pb2 import OpenPortRequest, PortFilter, PortMessage, PortOptions
 from ss7lab.network.v1.test_port_pb2_grpc import TestPortServiceStub as PortServiceStub
 
@@ -108,7 +108,7 @@ def test_a_caller_that_stops_reading_is_told_what_it_missed(ss7lab, api, gateway
     requests = queue.Queue()
     requests.put(OpenPortRequest(options=PortOptions(point="a")))
     request.addfinalizer(lambda: requests.put(None))
-    call = PortServiceStub(api.channel).OpenPort(iter(requests.get, None), timeout=60)
+    call = PortServiceStub(api.channel).OpenPort(iter(requests.get, None), timeout=LONG_PATIENCE)
     next(call)
     sent = 0
 

@@ -26,7 +26,7 @@ def test_it_turns_active_and_carries_a_test(processes, ss7lab, wiring):
     )
     osmo_stp.start(processes, wiring, role="asp")
     ss7lab.await_both_ways()
-    run = ss7lab.mt(length=272).json(timeout=40)
+    run = ss7lab.mt(length=272).json()
     assert (run["verdict"], faults(run)) == ("pass", {})
     assert run["received"] == run["sent"] > 0
     assert [ss7lab.link(end, "osmo/0")["malformed"] for end in "ab"] == [0, 0]

@@ -16,7 +16,7 @@ def stp(processes, ss7lab, wiring):
 
 
 def test_5000_a_second_for_10_seconds_passes_and_is_stored(ss7lab, stp):
-    run = ss7lab.mt(rate=5000, length=272, duration=10).json(timeout=40)
+    run = ss7lab.mt(rate=5000, length=272, duration=10).json()
     assert (run["verdict"], run["reasons"], faults(run)) == ("pass", [], {})
     assert run["received"] == run["sent"] == pytest.approx(50_000, rel=0.01)
     delays = [run["delay"][f"{name}_micros"] for name in ("min", "median", "p99", "max")]

@@ -14,7 +14,7 @@ from harness.api import Stream
 from harness.labs import CONTEXT_A, A, B
 from harness.m3ua import Kind, Message, Tag, Transfer, count, word
 from harness.mtp import await_links, join, point
-from harness.wait import until
+from harness.wait import LONG_PATIENCE, until
 from ss7lab.link.v1.capture_pb2 import CaptureRequest
 from ss7lab.network.v1 import network_pb2 as network
 from ss7lab.network.v1.network_pb2_grpc import NetworkServiceStub
@@ -47,7 +47,7 @@ def binding(name):
 
 def test_an_m3ua_peer_and_a_capture_that_stop_reading(ss7lab, api, asps):
     a, b = asps
-    capture = api.link.Capture(CaptureRequest(point="stp", links=["a/0"]), timeout=100)
+    capture = api.link.Capture(CaptureRequest(point="stp", links=["a/0"]), timeout=LONG_PATIENCE)
     next(capture)
     before = usage.mebibytes(ss7lab.lab_process)
     with b.not_reading():
@@ -80,7 +80,7 @@ def test_a_user_part_that_stops_reading_is_told_what_it_missed(ss7lab, api, gate
     requests = queue.Queue()
     requests.put(binding("a"))
     request.addfinalizer(lambda: requests.put(None))
-    call = api.network.Bind(iter(requests.get, None), timeout=100)
+    call = api.network.Bind(iter(requests.get, None), timeout=LONG_PATIENCE)
     next(call)
     before = usage.mebibytes(ss7lab.lab_process)
     for _ in flood(gateway, B, A):
@@ -148,11 +148,13 @@ def test_a_watcher_that_stops_reading_is_told_how_many_events_it_missed(
     beyond = range(1024, 1536)
     routes = "".join(f'{{ to = {pc}, via = "stp" }}, ' for pc in beyond)
     gateway = gateway_for(wiring.a().replace("routes = [", f"routes = [{routes}"))
-    until(lambda: all(to["available"] for to in ss7lab.point("a")["destinations"]), "the routes")
+    ss7lab.await_every_route()
+    gateway.round_trip()
+    gateway.answers_audits = False  # An answer among the notices would make more events.
     # Otherwise the library reads megabytes ahead.
     options = [("grpc.enable_http_proxy", 0), ("grpc.http2.bdp_probe", 0)]
     watcher = NetworkServiceStub(keep(grpc.insecure_channel(ss7lab.api, options)))
-    call = watcher.WatchEvents(network.WatchEventsRequest(), timeout=100)
+    call = watcher.WatchEvents(network.WatchEventsRequest(), timeout=LONG_PATIENCE)
     next(call)
 
     notices = [Kind.DUNA, Kind.DAVA] * 30

@@ -10,7 +10,7 @@ from harness.labs import A, B
 from harness.mt import Heading, Turnaround
 from harness.ports import LOOPBACK, free_port
 from harness.product import INCONCLUSIVE, faults
-from harness.wait import PATIENCE, until
+from harness.wait import LONG_PATIENCE, PATIENCE, until
 from ss7lab.omap.v1 import omap_pb2 as omap
 from ss7lab.tester.v1 import tester_pb2 as tester
 
@@ -22,8 +22,9 @@ def point(name, pc, peer, keys=""):
     return f"[points.{name}]\npc = {pc}\nturnaround = {policy}\n{keys}\n"
 
 
-def serve(ss7lab, service, points):
-    return ss7lab.start("serve", service, "--lab", ss7lab.lab, *(f"--point={it}" for it in points))
+def serve(ss7lab, service, points, port=None):
+    options = (word for name in points for word in ("--point", name))
+    return ss7lab.serve_one(service, *options, port=port)
 
 
 @pytest.mark.parametrize("narrow", ["the way out", "the way back"])
@@ -42,15 +43,15 @@ def test_what_either_end_cannot_send_is_excused_by_the_omap_of_the_other(ss7lab,
     lab += point("b", B, A, routes(A, ["ip", "a"], vias[1]) + placement)
     lab += mtp.join_by_m3ua(("a", A), ("b", B)) + mtp.join(("a", A), ("b", B), "mtp2")
     ss7lab.serve(lab, ["results", "link", "network", "tester"])
-    ss7lab.serve_one("omap", "--point", "b", port=ss7lab.port + 9)
-    ss7lab.serve_one("omap", "--point", "a")
+    serve(ss7lab, "omap", ["b"], ss7lab.port + 9)
+    serve(ss7lab, "omap", ["a"])
     mtp.await_links(ss7lab, "a", "b")
     for name, to, via in [("a", B, vias[0]), ("b", A, vias[1])]:
         ask = ["network", "route", "--from", name, "--to", to]
         until(lambda ask=ask, via=via: ss7lab.json(*ask)["link"] == f"{via}/0", "the route")
 
     test = ss7lab.mt("--on-congestion", "continue", rate=3000, length=11)
-    generator = test.json(INCONCLUSIVE, timeout=2 * PATIENCE)
+    generator = test.json(INCONCLUSIVE, timeout=LONG_PATIENCE)
     turnaround = ss7lab.await_end(ss7lab.runs("mt_turnaround")[0]["id"])
     assert (faults(generator), turnaround["lost"]) == ({}, 0)
     assert generator["sent"] == generator["received"] + generator["unread"]
@@ -64,13 +65,13 @@ def test_a_rate_beyond_the_machine_is_inconclusive_and_all_that_was_sent_is_acco
     ss7lab.await_both_ways()
     test = ss7lab.mt("--on-congestion", "continue", rate=100_000_000, length=272, duration=2)
     ss7lab.await_both_ways()
-    run = test.json(INCONCLUSIVE, timeout=3 * PATIENCE)
+    run = test.json(INCONCLUSIVE, timeout=LONG_PATIENCE)
     assert (faults(run), run["sent"]) == ({}, run["received"] + run["unread"])
     assert any("was not reached" in reason for reason in run["reasons"])
 
 
 def test_what_goes_missing_while_the_lab_stands_still_is_unread(ss7lab, gateway):
-    turnaround, test = Turnaround(gateway, B, A), ss7lab.mt(duration=100)
+    turnaround, test = Turnaround(gateway, B, A), ss7lab.mt(duration=600)
     turnaround.accept()
     turnaround.turn(10)
     for _ in range(5):
@@ -90,35 +91,35 @@ def test_a_test_that_ends_while_one_service_stands_still_has_lost_nothing(ss7lab
     """Each service of each end has a test of its own, so that all of them stall at once."""
     services = ("link", "network", "tester")
     victims = {f"{end}-{service}": service for end in "ab" for service in services}
-    lab, names, tests = "", [], {}
+    ports = {victim: free_port() for victim in victims}
+    lab, peers, tests = "", {}, {}
     for number, (victim, service) in enumerate(victims.items()):
         ends = [(victim, 10 + number), (f"with-{victim}", 20 + number)]
-        placement = f'services.{service} = "{LOOPBACK}:{free_port()}"'
+        placement = f'services.{service} = "{LOOPBACK}:{ports[victim]}"'
         lab += point(*ends[0], ends[1][1], placement) + point(*ends[1], ends[0][1])
         lab += mtp.join_by_m3ua(*ends)
-        names += [name for name, _ in ends]
+        peers |= {ends[0][0]: ends[1][1], ends[1][0]: ends[0][1]}
         (generator, _), (_, turnaround) = ends if victim.startswith("a") else ends[::-1]
         tests[victim] = {"point": generator, "dpc": turnaround}
     ss7lab.serve(lab, ["results"])
-    processes = {victim: serve(ss7lab, service, [victim]) for victim, service in victims.items()}
-    shared = [serve(ss7lab, it, [n for n in names if victims.get(n) != it]) for it in services]
-    for process in [*processes.values(), *shared]:
-        until(lambda process=process: "serving" in process.stderr, "a service to start")
+    processes = {it: serve(ss7lab, service, [it], ports[it]) for it, service in victims.items()}
+    for service in services:
+        serve(ss7lab, service, [name for name in peers if victims.get(name) != service])
     ss7lab.serve_one("omap")
+    for name, peer in peers.items():
+        ss7lab.await_route(name, peer)
 
     def await_counts(run_id, are_awaited):
         updates = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=PATIENCE)
         return any(are_awaited(update.run.mt.counts) for update in updates)
 
     def start(test):
-        parameters = tester.Parameters(rate=50, length=40, duration_seconds=100)
+        parameters = tester.Parameters(rate=50, length=40, duration_seconds=600)
         return api.omap.StartMtTest(omap.StartMtTestRequest(parameters=parameters, **test)).run.id
 
     runs = {victim: start(test) for victim, test in tests.items()}
-    for victim, test in tests.items():
-        # The services find each other in their own time.
-        while not await_counts(runs[victim], lambda counts: counts.received):
-            runs[victim] = start(test)
+    for victim, run_id in runs.items():
+        assert await_counts(run_id, lambda counts: counts.received), victim
 
     for process in processes.values():
         process.signal(signal.SIGSTOP)

@@ -113,7 +113,7 @@ def test_the_network_shows_what_is_up_what_is_down_and_what_is_not_known(
         page = visit(browser, ss7lab, "/network")
         return [page] if len(by_class(page, "point", "unknown")) <= 1 else None
 
-    [page] = until(answered, "the real service to answer in time", 60)
+    [page] = until(answered, "the real service to answer in time")
     drawing = by_id(page, "map")
     points = [text(point[0]) for point in by_class(drawing, "point")]
     assert points == ["a: impaired", "b: unknown", "stp: impaired"]

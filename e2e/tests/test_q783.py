@@ -9,7 +9,7 @@ import pytest
 from harness import tshark
 from harness.ports import free_port, is_listening
 from harness.product import FAIL, INCONCLUSIVE, PASS, ROOT, WRONG_INPUT
-from harness.wait import until
+from harness.wait import LONG_PATIENCE, until
 
 OTHER_LINKS = {
     "mtp2": 'protocol = "mtp2", data_link = "bits"',
@@ -41,7 +41,7 @@ def exchange(ss7lab):
     return start
 
 
-def run_live(ss7lab, cases, status=PASS, timeout=100):
+def run_live(ss7lab, cases, status=PASS, timeout=LONG_PATIENCE):
     options = ["--iut", ss7lab.folder / "tup.toml", "--db", ss7lab.db, "--json"]
     return ss7lab.start("conformance", "run", "q783", *cases, *options).json(status, timeout)
 

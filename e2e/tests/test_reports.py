@@ -9,7 +9,7 @@ import pytest
 from harness import records, tshark
 from harness.browser import by_class, by_id, rows, text
 from harness.product import FAIL, WRONG_INPUT
-from harness.ring import await_ring, command, ring
+from harness.ring import command, ring
 
 
 def report(ss7lab, run_id, name, *more):
@@ -130,7 +130,7 @@ def test_the_failing_step_is_marked_in_its_ladder(ss7lab, api, browser):
 
 def test_a_loop_is_drawn_with_the_point_that_closes_it(ss7lab, browser):
     ss7lab.up(ring())
-    await_ring(ss7lab)
+    ss7lab.await_every_route()
     run = command(ss7lab, "mrvt --from a --to 2 --trace", FAIL)
     page = browser.open(report(ss7lab, run["id"], "run.html"))
     drawing = by_id(page, "routes")

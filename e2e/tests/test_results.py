@@ -35,6 +35,7 @@ def test_a_killed_lab_leaves_its_run_interrupted_and_no_other(processes, ss7lab,
     other = Ss7lab(processes)
     other.db = ss7lab.db
     other.up(Wiring().whole())
+    other.await_both_ways()
     test = ss7lab.mt(duration=600)
     doomed = ss7lab.await_traffic()
     survivor = other.mt(duration=3)

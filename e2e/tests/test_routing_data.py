@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from harness.product import FAIL, INCONCLUSIVE, PASS, SERVICES, WRONG_INPUT, faults
-from harness.ring import LOOP, await_ring, command, findings, ring
+from harness.ring import LOOP, command, findings, ring
 from harness.wait import PATIENCE, until
 from ss7lab.network.v1 import route_table_pb2 as route_table
 from ss7lab.network.v1.route_table_pb2_grpc import RouteTableServiceStub
@@ -52,7 +52,7 @@ def running(ss7lab, postgres):
     """Each service of the ring as a process, on PostgreSQL."""
     ss7lab.db = postgres.new_database()
     running = ss7lab.serve(ring(), SERVICES[:-1])
-    await_ring(ss7lab)
+    ss7lab.await_every_route()
     return running
 
 
@@ -96,7 +96,7 @@ def test_versions_and_schedules_survive_the_death_of_any_service(ss7lab, api, ru
             running[name] = ss7lab.serve_one(name)
         until(lambda: ss7lab.run("status").status == PASS, "the network service")
         until(lambda: overridden(api, "east") == [2], "the version to be restored")
-    await_ring(ss7lab)
+    ss7lab.await_every_route()
     assert command(ss7lab, TEST)["verdict"] == "pass"
     assert command(ss7lab, f"routes activate {later}")["versions"][0]["summary"] == "delete 8"
     assert via(ss7lab, "a", 8) == []
@@ -141,7 +141,7 @@ def test_a_new_relation_is_closed_until_its_mrvt_passes(ss7lab, lab):
 
 
 def test_traffic_on_other_routes_is_undisturbed(ss7lab, lab):
-    traffic = ss7lab.mt(rate=2000, duration=60)
+    traffic = ss7lab.mt(rate=2000, duration=600)
     run_id = ss7lab.await_traffic()
     many = " ".join(f"--to {pc}" for pc in range(100, 1100))
     for point, linkset in [("stp", "b"), ("a", "stp")]:
@@ -161,7 +161,7 @@ def test_a_scheduled_change_waits_and_holds_its_relations(ss7lab, lab):
     command(ss7lab, f"routes cancel {later['id']}")
     assert "is scheduled" in refused(ss7lab, f"routes activate {later['id']}")
 
-    command(ss7lab, f"{add} --at {in_seconds(2)}")
+    command(ss7lab, f"{add} --at {in_seconds(4)}")
     until(lambda: via(ss7lab, "a", 50), "the time to come")
     history = command(ss7lab, "routes history")
     assert [it["state"] for it in history["changes"]] == ["activated", "cancelled"]

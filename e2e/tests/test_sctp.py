@@ -15,7 +15,7 @@ def wiring():
 
 
 def assert_passes_and_is_stored(ss7lab, duration):
-    run = ss7lab.mt("--sls", 5, rate=200, length=272, duration=duration).json(timeout=40)
+    run = ss7lab.mt("--sls", 5, rate=200, length=272, duration=duration).json()
     assert (run["verdict"], faults(run)) == ("pass", {})
     assert run["received"] == run["sent"] == pytest.approx(200 * duration, rel=0.01)
     assert ss7lab.stored(run["id"])["verdict"] == "pass"

@@ -28,7 +28,7 @@ def start(api, duration=1):
 
 
 def watch_to_the_end(api, run_id):
-    *_, last = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=2 * PATIENCE)
+    *_, last = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=PATIENCE)
     return last
 
 
@@ -102,7 +102,7 @@ def test_an_mrvt_does_not_blame_the_network_for_a_lost_link_service(ss7lab, runn
 def test_a_run_is_stored_whole_after_an_absence_of_storage(ss7lab, api, running, postgres, absent):
     run_id = start(api, duration=4)
     ss7lab.await_traffic()
-    watch = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=2 * PATIENCE)
+    watch = api.omap.WatchRun(omap.WatchRunRequest(id=run_id), timeout=PATIENCE)
     try:
         if absent == "results":
             running["results"].kill()
@@ -145,5 +145,5 @@ def test_points_can_be_placed_on_services_of_their_own(ss7lab, wiring):
     for offset, service in enumerate(("link", "network", "tester"), 9):
         ss7lab.serve_one(service, "--point", "a", "--point", "stp")
         ss7lab.serve_one(service, "--point", "b", port=ss7lab.port + offset)
-    ss7lab.await_route("a", B)
+    ss7lab.await_both_ways()
     assert ss7lab.mt().json()["verdict"] == "pass"

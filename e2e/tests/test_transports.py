@@ -16,7 +16,7 @@ M3UA = 'protocol = "m3ua", role = "ipsp"'
 
 
 def assert_passes(test):
-    run = test.json(timeout=60)
+    run = test.json()
     assert (run["verdict"], faults(run)) == ("pass", {})
     assert run["received"] == run["sent"] > 0
 
@@ -93,7 +93,10 @@ def test_a_multi_homed_link_outlives_its_primary_path(processes, keep):
     with near.entered():
         a.up(point("a", 1, 2, f"{M2PA}, connect = {called}, bind = {callers}"))
         a.await_route("a", 2)
-        test = a.mt(rate=50, duration=8)
+    with far.entered():
+        b.await_route("b", 1)
+    with near.entered():
+        test = a.mt(rate=50, duration=12)
         a.await_traffic()
     with far.entered():
         primary, spare = map(packets_received, ("path1", "path2"))

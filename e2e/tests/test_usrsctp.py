@@ -1,5 +1,6 @@
 """M3UA over SCTP without the kernel, against usrsctp."""
 
+import contextlib
 import dataclasses
 import signal
 
@@ -118,7 +119,8 @@ def test_our_restart_is_found_by_the_peers_next_packet(ss7lab, stp):
     a, association = stp.join(A)
     stp.process.kill()
     ss7lab.up(stp.lab)
-    a.transfer(Transfer(A, B, 5, 0, b"lost"))
+    with contextlib.suppress(ConnectionError):  # That packet may have been a delayed SACK.
+        a.transfer(Transfer(A, B, 5, 0, b"lost"))
     assert association.process.wait() == 1
     assert "reset" in association.process.stderr
 

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from harness import tshark
+from harness import readings, tshark
 from harness.labs import A, B
 from harness.mtp import await_links, join, point
 from harness.product import PASS, ROOT
@@ -101,6 +101,7 @@ def test_tshark_reads_a_link_s_return_and_its_traffic(ss7lab, variant, tmp_path)
     ss7lab.json("network", "activate", "a", "b/1")
     await_links(ss7lab, "a", "b")
     run = ss7lab.mt("--sls", 9, rate=20).json(PASS)
+    readings.await_end_of_mt(file, variant=variant)
     capture.signal(signal.SIGINT)
     capture.wait()
 

@@ -9,6 +9,7 @@ mod wire;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use ss7lab_lab::{Lab, Service};
@@ -48,8 +49,16 @@ async fn soon<T>(work: impl Future<Output = T>) -> T {
     limited.await.expect("it should have happened by now")
 }
 
+/// Below those that the kernel hands out, which another test's socket could take meanwhile.
 fn free_port() -> SocketAddr {
-    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap()
+    static TRIED: AtomicU32 = AtomicU32::new(0);
+    loop {
+        let turn = std::process::id() * 100 + TRIED.fetch_add(1, Ordering::Relaxed);
+        let address = SocketAddr::from(([127, 0, 0, 1], 10_000 + (turn % 20_000) as u16));
+        if std::net::TcpListener::bind(address).is_ok() {
+            return address;
+        }
+    }
 }
 
 /// The link service of point `p`.
