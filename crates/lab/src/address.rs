@@ -21,6 +21,11 @@ impl Address {
     pub fn with_optional_port(text: &str) -> Result<Self, AddressError> {
         text.parse().or_else(|error| Ok(Self { host: host(text.trim()).ok_or(error)?, port: 0 }))
     }
+
+    /// Reads `HOST` alone.
+    pub fn parse_host(text: &str) -> Result<String, &'static str> {
+        host(text.trim()).ok_or("expected a host's name or address, with no port")
+    }
 }
 
 impl FromStr for Address {
@@ -84,5 +89,11 @@ mod tests {
     fn the_port_can_be_optional() {
         assert_eq!(Address::with_optional_port("::1").unwrap().to_string(), "[::1]:0");
         assert_eq!(Address::with_optional_port("a:7").unwrap().port, 7);
+    }
+
+    #[test]
+    fn a_host_alone_has_no_port_at_all() {
+        assert_eq!(Address::parse_host(" Lab.Example"), Ok("lab.example".into()));
+        assert!(Address::parse_host("lab:0").is_err());
     }
 }

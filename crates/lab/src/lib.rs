@@ -17,5 +17,5 @@ pub use link::{
 pub use model::{
     Lab, Linkset, MtTimers, Placement, Point, Route, Service, StcDestination, TestPort, Turnaround,
 };
-pub use omap::{CircuitGroup, CircuitMedium, Omap};
+pub use omap::{CircuitGroup, CircuitMedium, Omap, cic_range};
 pub use tcap::Tcap;

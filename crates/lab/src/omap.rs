@@ -66,3 +66,12 @@ pub enum CircuitMedium {
     Digital,
     Mixed,
 }
+
+/// Reads `FIRST-LAST`, or one CIC.
+pub fn cic_range(text: &str, most: u16) -> Result<RangeInclusive<u16>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first), Ok(last)) if first <= last && last <= most => Ok(first..=last),
+        _ => Err(format!("give a CIC up to {most}, or a range such as \"1-31\"")),
+    }
+}

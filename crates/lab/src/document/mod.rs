@@ -4,6 +4,7 @@
 //! for is an error.
 
 mod encoding;
+mod items;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -18,7 +19,7 @@ use toml::de::{DeTable, DeValue};
 pub use table::Table;
 pub use value::Value;
 
-/// Room for 100,000 translations or routes. Parsing can take a hundred times as much memory.
+/// Room for 100,000 translations or routes.
 const MAX_SIZE: u64 = 8 << 20;
 /// Of a message, and of a key or a line that it quotes, in octets.
 const MAX_MESSAGE: usize = 1000;
@@ -74,7 +75,11 @@ impl Document {
         if octets.len() as u64 > MAX_SIZE {
             return Err(error(format!("is larger than {} MiB", MAX_SIZE >> 20)));
         }
-        Ok(Self::new(&file, &encoding::decode(&octets)))
+        Ok(Self::decode(&file, &octets))
+    }
+
+    pub fn decode(file: &str, octets: &[u8]) -> Self {
+        Self::new(file, &encoding::decode(octets))
     }
 
     /// Decoded and with plain line endings, for a file that is not TOML.
@@ -87,6 +92,9 @@ impl Document {
         &self,
         read: impl FnOnce(&mut Table<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        if let Some((offset, cause)) = items::excess(&self.text) {
+            return Err(self.error(Some(offset..offset), "", cause));
+        }
         let top = DeTable::parse(&self.text).map_err(|error| {
             let line = error.span().map_or("", |span| self.line_at(span.start));
             let cause = encoding::mishap(line).unwrap_or(match error.message() {

@@ -101,6 +101,14 @@ fn the_example_labs_load_and_no_misspelt_key_of_theirs_is_ignored() {
 }
 
 #[test]
+fn signs_in_quotes_and_comments_are_not_items() {
+    let signs = "[{.".repeat(200_000);
+    assert!(load(format!("# {signs}\n{LAB}[profiles]\ncard = '{signs}'")).is_ok());
+    let error = load(format!("{LAB}{signs}")).unwrap_err();
+    assert!(error.line == Some(10) && error.message.contains("500000 tables"), "{error}");
+}
+
+#[test]
 fn a_long_text_keeps_its_ends() {
     assert_eq!(abridged("abcdef", 6), "abcdef");
     assert_eq!(abridged("aéééb", 4), "a…b");

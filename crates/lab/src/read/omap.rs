@@ -1,12 +1,11 @@
 //! A point's `omap` table.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::point::remote_pc;
 use crate::document::{Error, Table, Value};
-use crate::{CircuitGroup, CircuitMedium, Omap, Point};
+use crate::{CircuitGroup, CircuitMedium, Omap, Point, cic_range};
 
 pub(super) fn read(table: &mut Table<'_>, point: &Point) -> Result<Omap, Error> {
     let default = Omap::default();
@@ -54,23 +53,15 @@ fn group(table: &mut Table<'_>, point: &Point) -> Result<CircuitGroup, Error> {
     let media = [("analogue", Analogue), ("digital", Digital), ("mixed", Mixed)];
     Ok(CircuitGroup {
         to: remote_pc(&table.required("to", "2")?, point)?,
-        cics: table.required("cics", "\"1-31\"")?.parsed(cics)?,
+        cics: table
+            .required("cics", "\"1-31\"")?
+            .parsed(|text| cic_range(text, CircuitGroup::MAX_CIC))?,
         name: table.optional("name", |it| it.parsed(label))?,
         trunk: table.optional("trunk", |it| it.parsed(label))?,
         controls_odd: table.optional("controls", |it| it.choice(&controls))?,
         releases_at_once: table.optional("blocking", |it| it.choice(&blockings))?,
         medium: table.optional("medium", |it| it.choice(&media))?,
     })
-}
-
-fn cics(text: &str) -> Result<RangeInclusive<u16>, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (first.trim().parse(), last.trim().parse()) {
-        (Ok(first), Ok(last)) if first <= last && last <= CircuitGroup::MAX_CIC => Ok(first..=last),
-        _ => {
-            Err(format!("give a CIC up to {}, or a range such as \"1-31\"", CircuitGroup::MAX_CIC))
-        }
-    }
 }
 
 fn label(text: &str) -> Result<String, &'static str> {

@@ -36,7 +36,7 @@ pub(crate) struct View {
     #[arg(long, value_delimiter = ',')]
     service: Vec<Service>,
     /// Only the TCAP dialogues that have one of these transaction IDs, in hex
-    #[arg(long, value_delimiter = ',', value_name = "ID", value_parser = transaction_id)]
+    #[arg(long, value_delimiter = ',', value_name = "ID", value_parser = Filter::transaction_id)]
     transaction: Vec<Box<[u8]>>,
 }
 
@@ -81,11 +81,4 @@ impl View {
 pub(crate) fn variant(name: &str) -> Result<Variant, String> {
     let names = Variant::ALL.map(Variant::name).join(", ");
     Variant::from_name(name).ok_or(format!("the variants are {names}"))
-}
-
-/// Also as Wireshark writes it, with colons.
-fn transaction_id(text: &str) -> Result<Box<[u8]>, &'static str> {
-    let octets = hex::decode(text.trim_start_matches("0x").replace(':', "")).ok();
-    let octets = octets.filter(|octets| (1..=4).contains(&octets.len()));
-    octets.map(Box::from).ok_or("a transaction ID is 2, 4, 6 or 8 hex digits")
 }

@@ -38,7 +38,7 @@ pub(crate) struct Test {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     rate: u32,
     /// Octets in the signalling information field, label included: 11 to 272 for ITU
-    #[arg(long, value_name = "N", value_parser = length)]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(11..=272))]
     length: u32,
     /// How long to generate traffic (T2)
     #[arg(long, value_name = "SECONDS", value_parser = value_parser!(u32).range(1..))]
@@ -58,12 +58,6 @@ pub(crate) struct Test {
 enum OnCongestion {
     Terminate,
     Continue,
-}
-
-/// The widest range of any variant. The point may need more than the least.
-fn length(text: &str) -> Result<u32, &'static str> {
-    let length = text.parse().ok().filter(|length| (11..=272).contains(length));
-    length.ok_or("the length is from 11 to 272 octets, label included")
 }
 
 impl From<Test> for StartMtTestRequest {

@@ -32,13 +32,8 @@ pub(crate) struct Secrets {
     /// Where to put them. Files that are there stay as they are
     folder: PathBuf,
     /// A name or address for the certificate, besides loopback's; can be repeated
-    #[arg(long = "host", value_name = "NAME", value_parser = host)]
+    #[arg(long = "host", value_name = "NAME", value_parser = Address::parse_host)]
     hosts: Vec<String>,
-}
-
-fn host(text: &str) -> Result<String, &'static str> {
-    let address = Address::with_optional_port(text).ok().filter(|address| address.port == 0);
-    address.map(|address| address.host).ok_or("expected a host's name or address, with no port")
 }
 
 impl Secrets {

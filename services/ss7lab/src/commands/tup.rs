@@ -55,11 +55,7 @@ fn point_code(text: &str) -> Result<PointCode, String> {
 }
 
 fn circuits(text: &str) -> Result<RangeInclusive<Cic>, String> {
-    let ends = text
-        .split_once('-')
-        .and_then(|(first, last)| Some(first.parse().ok()?..=last.parse().ok()?));
-    ends.filter(|circuits| !circuits.is_empty() && *circuits.end() <= MAX_CIC)
-        .ok_or_else(|| format!("expected two rising numbers up to {MAX_CIC}, such as 1-31"))
+    ss7lab_lab::cic_range(text, MAX_CIC)
 }
 
 impl Command {
