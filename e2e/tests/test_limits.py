@@ -2,7 +2,6 @@
 
 import json
 import resource
-import select
 import socket
 import struct
 
@@ -19,6 +18,7 @@ from harness.product import PASS, WRONG_INPUT, Ss7lab, binary
 from harness.sccp import tlv
 from harness.wait import PATIENCE, until
 from ss7lab.network.v1 import route_table_pb2 as route_table
+from ss7lab.network.v1.network_pb2 import WatchEventsRequest
 from ss7lab.network.v1.route_table_pb2_grpc import RouteTableServiceStub
 from ss7lab.omap.v1 import omap_pb2 as omap
 from ss7lab.omap.v1 import routing_pb2 as routing
@@ -67,6 +67,8 @@ def test_a_file_past_a_limit_is_refused_in_a_few_words(ss7lab, command):
         ("a = " + "{ a = " * 100_000, "nested too deeply"),
         ("a." * 100_000 + "a = 1", "nested too deeply"),
         ("a = " + f"{{ {'a.' * 78}a = " * 78 + "1" + "}" * 78, "is missing"),
+        ("a = [" + "{a=1}," * 1_390_000 + "]", "at most 500000 tables and lists"),
+        ("a = [" + "1," * 4_190_000 + "]", "at most 4000000 words"),
         ("k" * (1 << 20) + " = 1", "is missing"),
         ("points = '" + "x" * (1 << 20) + "'\nsteps = 1", "expected a table"),
     ]:
@@ -85,6 +87,22 @@ def test_a_lab_of_5000_points_in_a_loop_is_read(ss7lab):
     checked = ss7lab.start("check", save(ss7lab, lab), "--json").json(PASS)
     assert len(checked["points"]) == 5000
     assert checked["warnings"][-1] == "the routes to 9999 make a loop: p4998 -> p4999 -> p4998"
+
+
+def test_a_lab_of_16384_points_with_two_link_sets_each_is_read(ss7lab):
+    def point(pc):
+        text = f'[points.p{pc}]\npc = {pc}\nroutes = [{{ to = {pc ^ 3}, via = "east" }}]\n\n'
+        for name, adjacent in [("east", pc ^ 1), ("west", pc ^ 2)]:
+            text += (
+                f"[points.p{pc}.linksets.{name}]\nadjacent = {adjacent}\n\n"
+                f"[[points.p{pc}.linksets.{name}.links]]\n"
+                'protocol = "m3ua"\nrole = "asp"\nconnect = "tcp://127.0.0.1:2905"\n\n'
+            )
+        return text
+
+    lab = save(ss7lab, "".join(map(point, range(16_384))))
+    checked = ss7lab.start("check", lab)
+    assert checked.wait(60) == PASS, checked.report()
 
 
 def test_a_user_part_binds_at_a_point_whose_status_is_above_4_mib(ss7lab):
@@ -174,26 +192,31 @@ def test_only_so_many_transaction_ids_are_learnt(ss7lab):
         assert (count + 1 in decode(ss7lab, capture, "--transaction", "00000000")[0]) == is_known
 
 
-def test_an_api_takes_only_so_many_connections_and_calls(ss7lab, sockets):
-    lab = ss7lab.serve("points.a.pc = 1", ["tester"])["tester"]
-    port = ss7lab.service_port("tester")
-
-    def settings():
-        with sockets(1, port)[0] as connection, connection.makefile("rb") as stream:
-            connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4]) + bytes(5))
-            length = int.from_bytes(stream.read(9)[:3])
-            return dict(struct.iter_unpack("!HI", stream.read(length)))
-
+def test_a_connection_takes_only_so_many_calls(ss7lab, sockets):
+    ss7lab.up("points.a.pc = 1")
+    with sockets(1, ss7lab.port)[0] as connection, connection.makefile("rb") as stream:
+        connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n" + bytes([0, 0, 0, 4]) + bytes(5))
+        length = int.from_bytes(stream.read(9)[:3])
+        settings = dict(struct.iter_unpack("!HI", stream.read(length)))
     max_concurrent_streams = 3
-    for _ in range(63):
-        sockets(64, port)
+    assert settings[max_concurrent_streams] == 65_536
+
+
+def test_idle_connections_give_way_to_new_ones_and_a_stream_does_not(ss7lab, api, sockets):
+    lab = ss7lab.up("points.a.pc = 1")
+    events = api.network.WatchEvents(WatchEventsRequest())
+    next(events)
+    silent, dribbling = sockets(2, ss7lab.port)
+    dribbling.sendall(b"PRI * HT")
+    for _ in range(64):
+        *_, last = sockets(64, ss7lab.port)
         # An answer shows that the connections before it have been taken too.
-        assert settings()[max_concurrent_streams] == 65_536
-    closed = select.poll()
-    for connection in sockets(65, port):
-        closed.register(connection, select.POLLIN)
-    assert closed.poll(1000 * PATIENCE)
-    until(lambda: "limit of 4096 connections" in lab.stderr, "the cause")
+        last.sendall(b"GET / HTTP/1.1\r\nOrigin: null\r\n\r\n")
+        assert last.recv(12) == b"HTTP/1.1 403"
+    assert (silent.recv(1), dribbling.recv(1)) == (b"", b"")
+    assert ss7lab.point("a")["pc"] == 1
+    assert events.is_active()
+    assert "limit of 4096 connections" in lab.stderr
 
 
 def test_a_test_port_takes_only_so_many_connections(ss7lab, sockets):

@@ -15,6 +15,7 @@ mod mesh;
 mod needs;
 mod observer;
 mod outlet;
+mod places;
 mod recorder;
 mod router;
 mod server;
@@ -23,7 +24,7 @@ mod text;
 mod upstream;
 mod user_part;
 
-pub use access::{Access, Credentials, Token, is_call};
+pub use access::{Access, Credentials, SameOrigin, Token, is_call};
 pub use backoff::Backoff;
 pub use callers::Callers;
 pub use clock::{Alarm, now, timestamp};

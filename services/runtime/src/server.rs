@@ -1,14 +1,18 @@
 //! The socket on which a process offers its APIs.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
+use http::{Request, Response};
 use prost::Message;
 use prost_types::FileDescriptorSet;
 use ss7lab_lab::{Address, Service};
 use ss7lab_proto::DESCRIPTORS;
 use tokio::net::TcpListener;
 use tonic::Status;
+use tonic::body::Body;
 use tonic::service::Routes;
 use tonic::transport::ServerTlsConfig;
 use tonic_health::server::HealthReporter;
@@ -16,6 +20,7 @@ use tonic_health::server::HealthReporter;
 use crate::access::{Gate, Rights, SameOrigin};
 use crate::connections::connections;
 use crate::mesh::{PING_INTERVAL, PING_TIMEOUT};
+use crate::places::{Call, until_its_end};
 use crate::router::Router;
 use crate::{Access, Mesh, Needs, root_cause};
 
@@ -92,14 +97,24 @@ impl Server {
     }
 
     async fn serve(self, router: Router) -> Result<(), Status> {
-        let router = std::sync::Arc::new(router);
+        let router = Arc::new(router);
         let service = tower::ServiceBuilder::new()
+            .map_response(until_its_end)
             .layer(Gate::new(SameOrigin::new(&self.access)))
             .layer(Gate::new(Rights::new(self.access, &apis()?)))
-            .service_fn(move |request| router.clone().route(request));
+            .service_fn(move |request| answer(router.clone(), request));
         let served = self.transport.serve_with_incoming(service, connections(self.listener));
         served.await.map_err(|error| Status::unavailable(root_cause(&error)))
     }
+}
+
+async fn answer(router: Arc<Router>, request: Request<Body>) -> Result<Response<Body>, Infallible> {
+    let call = Call::of(&request);
+    let mut response = router.route(request).await?;
+    if let Some(call) = call {
+        call.leave_in(&mut response);
+    }
+    Ok(response)
 }
 
 fn apis() -> Result<FileDescriptorSet, Status> {

@@ -9,7 +9,8 @@ use tonic::transport::{Certificate, Identity};
 
 pub use self::gate::is_call;
 pub(crate) use self::gate::{Gate, refused_page};
-pub(crate) use self::origin::{SameOrigin, confine_page};
+pub use self::origin::SameOrigin;
+pub(crate) use self::origin::confine_page;
 pub(crate) use self::rights::Rights;
 pub use self::token::Token;
 

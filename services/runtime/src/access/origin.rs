@@ -5,26 +5,24 @@ use std::net::IpAddr;
 use http::header::{
     CONTENT_SECURITY_POLICY, HOST, ORIGIN, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS,
 };
-use http::uri::Authority;
 use http::{HeaderName, HeaderValue, Request, Response, Version};
+use ss7lab_lab::Address;
 use tonic::Status;
 use tonic::body::Body;
 
 use super::Access;
 use super::gate::Check;
 
-pub(crate) struct SameOrigin {
+pub struct SameOrigin {
     checks_host: bool,
 }
 
 impl SameOrigin {
-    pub(crate) fn new(access: &Access) -> Self {
+    pub fn new(access: &Access) -> Self {
         Self { checks_host: access.identity.is_none() && !access.authenticates() }
     }
-}
 
-impl Check for SameOrigin {
-    fn check(&self, request: &mut Request<Body>) -> Result<(), Status> {
+    pub fn admit<B>(&self, request: &Request<B>) -> Result<(), Status> {
         let header = |name: &str| request.headers().get(name).map(HeaderValue::as_bytes);
         let is_foreign = !matches!(header("sec-fetch-site"), None | Some(b"none" | b"same-origin"));
         let is_followed_link = header("sec-fetch-dest") == Some(b"document");
@@ -43,11 +41,16 @@ impl Check for SameOrigin {
     }
 }
 
+impl Check for SameOrigin {
+    fn check(&self, request: &mut Request<Body>) -> Result<(), Status> {
+        self.admit(request)
+    }
+}
+
 fn is_beyond_public_dns(host: &[u8]) -> bool {
-    Authority::try_from(host).is_ok_and(|authority| {
-        let host = authority.host();
-        !host.contains('.') || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
-    })
+    let address = str::from_utf8(host).ok().and_then(|it| Address::with_optional_port(it).ok());
+    address
+        .is_some_and(|Address { host, .. }| !host.contains('.') || host.parse::<IpAddr>().is_ok())
 }
 
 /// A page runs no script, loads nothing, and cannot be put inside another site's.
@@ -63,4 +66,19 @@ pub(crate) fn confine_page(mut response: Response<Body>) -> Response<Body> {
         response.headers_mut().insert(name, HeaderValue::from_static(value));
     }
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_host_is_an_address_or_a_name_with_no_dot_and_nothing_more() {
+        for host in ["localhost", "lab_1:7700", "127.0.0.1:7700", "[::ffff:127.0.0.1]:7700"] {
+            assert!(is_beyond_public_dns(host.as_bytes()), "{host}");
+        }
+        for host in ["a.example", "localhost.", "a.example@lab", "lab:a.example", "[::1]a.b", ""] {
+            assert!(!is_beyond_public_dns(host.as_bytes()), "{host}");
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Authentication, and the difference between reading and control.
 
 use std::collections::HashSet;
+use std::sync::Weak;
 
 use http::Request;
 use http::header::AUTHORIZATION;
@@ -8,10 +9,11 @@ use prost_types::FileDescriptorSet;
 use prost_types::method_options::IdempotencyLevel;
 use tonic::Status;
 use tonic::body::Body;
-use tonic::transport::server::{TcpConnectInfo, TlsConnectInfo};
+use tonic::transport::server::TlsConnectInfo;
 
 use super::gate::Check;
 use super::{Access, Token, is_call};
+use crate::places::Place;
 
 pub(crate) struct Rights {
     access: Access,
@@ -64,6 +66,6 @@ impl Check for Rights {
 
 /// TLS asks for one only with a client CA, and has checked it.
 fn has_certificate(request: &Request<Body>) -> bool {
-    let connection = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
+    let connection = request.extensions().get::<TlsConnectInfo<Weak<Place>>>();
     connection.and_then(TlsConnectInfo::peer_certs).is_some_and(|chain| !chain.is_empty())
 }
