@@ -68,6 +68,8 @@ targets! {
     capture: captures::file, Parser(examples::captures::files);
     frames: captures::frames, Parser(examples::captures::frames);
     words: text::words, Parser(examples::text::words);
+    flags: text::flags, Parser(examples::text::flags);
+    text_file: text::file, Parser(examples::text::files);
     lab: text::lab, Parser(examples::text::labs);
     profile: text::profile, Parser(examples::text::profiles);
     routing_plan: text::routing_plan, Parser(examples::text::routing_plans);
@@ -75,6 +77,7 @@ targets! {
     tup_order: text::tup_order, Parser(examples::text::tup_orders);
     database_url: access::database_url, Parser(examples::text::database_urls);
     token: access::token, Parser(examples::text::tokens);
+    origin: access::origin, Parser(examples::text::browser_headers);
     mtp2_link: level2::mtp2, Machine(examples::links::mtp2);
     m2pa_link: level2::m2pa, Machine(level2::m2pa_messages);
     supervisor: supervisor::check, Machine(supervisor::messages);

@@ -15,6 +15,22 @@ pub(crate) fn words() -> Vec<Vec<u8>> {
     words.split(' ').map(Vec::from).collect()
 }
 
+pub(crate) fn flags() -> Vec<Vec<u8>> {
+    let flags = "1-31 4095 0x0a0b 0a:0b:0c:0d stp.example 127.0.0.1 [::1] east:1 not-applicable \
+                 interrupted";
+    flags.split(' ').map(Vec::from).collect()
+}
+
+/// In each encoding, with and without a byte-order mark.
+pub(crate) fn files() -> Vec<Vec<u8>> {
+    let marked = "\u{feff}# K\u{f6}ln \u{1f4de}\r\npc =\u{a0}1\r\u{1a}";
+    let encoded = |text: &str| {
+        let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        [Vec::from(text), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+    };
+    [marked, marked.trim_start_matches('\u{feff}')].map(encoded).concat()
+}
+
 pub(crate) fn labs() -> Vec<Vec<u8>> {
     toml_files("labs")
 }
@@ -94,4 +110,17 @@ pub(crate) fn tokens() -> Vec<Vec<u8>> {
 
 pub(crate) fn authorizations(token: &str) -> [String; 2] {
     [format!("Bearer {token}"), format!("Basic {}", BASE64_STANDARD.encode(format!("me:{token}")))]
+}
+
+/// A header on each line.
+pub(crate) fn browser_headers() -> Vec<Vec<u8>> {
+    let headers = [
+        "host:127.0.0.1:7700\nsec-fetch-site:same-origin",
+        "host:[::1]:7700\nsec-fetch-site:none",
+        "host:localhost:7700\nsec-fetch-site:cross-site\nsec-fetch-dest:document",
+        "host:localhost\nsec-fetch-site:same-site\nsec-fetch-dest:image",
+        "host:lab.example:7700",
+        "host:lab\norigin:null",
+    ];
+    headers.map(Vec::from).into()
 }

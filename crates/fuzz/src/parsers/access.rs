@@ -1,11 +1,12 @@
-//! What holds a secret.
+//! What holds a secret, or decides who is let in.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::net::{IpAddr, SocketAddr};
 
 use base64::prelude::*;
-use http::HeaderValue;
+use http::{HeaderName, HeaderValue, Request};
 use ss7lab_results::DatabaseUrl;
-use ss7lab_runtime::Token;
+use ss7lab_runtime::{Access, SameOrigin, Token};
 
 use crate::examples::text::{TOKEN, authorizations};
 
@@ -63,4 +64,31 @@ fn as_authorization(header: &[u8]) {
         _ => None,
     };
     assert_eq!(password.as_deref(), Some(TOKEN));
+}
+
+/// The headers of a request to a lab with no authentication, one on each line.
+pub(crate) fn origin(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let mut request = Request::new(());
+    for (name, value) in text.lines().filter_map(|line| line.split_once(':')) {
+        if let (Ok(name), Ok(value)) = (name.parse::<HeaderName>(), value.trim().parse()) {
+            request.headers_mut().insert(name, value);
+        }
+    }
+    let header = |name| request.headers().get(name).map(|it| String::from_utf8_lossy(it.as_ref()));
+    let is_from_elsewhere =
+        header("sec-fetch-site").is_some_and(|site| site != "none" && site != "same-origin");
+    let is_scripted = header("origin").is_some()
+        || (is_from_elsewhere && header("sec-fetch-dest").as_deref() != Some("document"));
+    let host = header("host").unwrap_or("localhost".into());
+    if SameOrigin::new(&Access::default()).admit(&request).is_ok() {
+        let is_ip = |text: &str| text.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
+        let has_port = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok());
+        let is_address = is_ip(&host) || has_port.is_some_and(|(ip, _)| is_ip(ip));
+        assert!(!is_scripted && (is_address || !host.contains('.')), "{host}");
+    } else {
+        // An address with a zone is not one that a browser takes.
+        let is_address = host.parse::<SocketAddr>().is_ok() && !host.contains('%');
+        assert!(is_scripted || !(is_address || host == "localhost"), "{host}");
+    }
 }

@@ -1,5 +1,7 @@
-use ss7lab_lab::document::{Document, Error};
-use ss7lab_lab::{Address, Lab};
+use ss7lab_decode::Filter;
+use ss7lab_lab::document::{Document, Error, abridged};
+use ss7lab_lab::{Address, Lab, cic_range};
+use ss7lab_omap::plan::via;
 use ss7lab_q783::Order;
 use ss7lab_report::compare::{Comparison, Side};
 use ss7lab_report::words;
@@ -41,6 +43,54 @@ pub(crate) fn words(input: &[u8]) {
             Err(error) => assert!(error.to_string().contains("point code")),
         }
     }
+}
+
+/// Letter case and spaces round it change nothing, and what is read can be written.
+fn flag<T: std::fmt::Debug + PartialEq, E>(
+    text: &str,
+    read: impl Fn(&str) -> Result<T, E>,
+    write: impl Fn(&T) -> String,
+) -> Option<T> {
+    let value = read(text).ok();
+    assert_eq!(value, read(&format!(" {} ", text.to_ascii_uppercase())).ok());
+    assert_eq!(value, value.as_ref().and_then(|value| read(&write(value)).ok()));
+    value
+}
+
+/// The values of the command line's flags that are not among the words.
+pub(crate) fn flags(input: &[u8]) {
+    let text = &*String::from_utf8_lossy(input);
+    let cics = |text: &str| cic_range(text, ss7lab_tup::MAX_CIC);
+    if let Some(cics) = flag(text, cics, |it| format!("{}-{}", it.start(), it.end())) {
+        assert!(!cics.is_empty() && *cics.end() <= ss7lab_tup::MAX_CIC);
+    }
+    let hex = |id: &[u8]| String::from_iter(id.iter().map(|octet| format!("{octet:02x}")));
+    if let Some(id) = flag(text, Filter::transaction_id, |id| hex(id)) {
+        let digits = text.trim().to_ascii_lowercase().replace(':', "");
+        assert!(id.len() <= 4 && [hex(&id), format!("0x{}", hex(&id))].contains(&digits));
+    }
+    if let Some(host) = flag(text, Address::parse_host, String::clone) {
+        assert_eq!(Address::with_optional_port(text), Ok(Address { host, port: 0 }));
+    }
+    flag(text, words::parse_verdict, |&verdict| words::verdict(verdict));
+    flag(text, words::parse_state, |&state| words::state(state));
+    // A link set's name keeps its case until it is looked up.
+    let route = |text: &str| via(&text.to_ascii_lowercase());
+    flag(text, route, |via| format!("{}:{}", via.linkset, via.priority));
+}
+
+/// Any octets become plain lines, which are the same when they are saved in another way.
+pub(crate) fn file(input: &[u8]) {
+    let document = Document::decode("", input);
+    let text = document.text();
+    assert!(!text.contains(['\r', '\u{a0}', '\u{feff}']));
+    let saved = format!("\u{feff}{}\r\n\u{1a}", text.replace('\n', "\r\n"));
+    let utf16 = |order: fn(u16) -> [u8; 2]| Vec::from_iter(saved.encode_utf16().flat_map(order));
+    for octets in [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), saved.clone().into()] {
+        assert_eq!(Document::decode("", &octets).text(), format!("{text}\n"));
+    }
+    let most = input.len() / 2;
+    assert!(abridged(text, most).len() <= most + '…'.len_utf8());
 }
 
 /// A refusal has a line, and a byte-order mark and CRLF change nothing.
