@@ -55,7 +55,7 @@ pub(crate) fn message(length: usize, stream: u8) -> Vec<u8> {
     head.into_iter().chain((4..length).map(|index| index as u8)).collect()
 }
 
-fn first(octets: &[u8], _: u16) -> Outgoing {
+pub(crate) fn first(octets: &[u8], _: u16) -> Outgoing {
     let length = u32::from_be_bytes([0, octets[0], octets[1], octets[2]]) as usize;
     Outgoing { length, stream: octets[3].into(), ppid: 3 }
 }

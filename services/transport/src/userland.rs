@@ -10,6 +10,8 @@ pub mod packet;
 mod pipe;
 mod session;
 #[cfg(test)]
+mod simulation;
+#[cfg(test)]
 mod tests;
 
 use std::io;

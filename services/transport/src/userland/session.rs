@@ -15,7 +15,9 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, sleep_until};
 
 use super::hub::{Callers, Packet, Port};
-use super::packet::{ABORT, COOKIE_ECHO, Header, INIT, sack_for_shutdown};
+use super::packet::{
+    ABORT, COOKIE_ACK, COOKIE_ECHO, DATA, Header, INIT, chunks, narrow_window, sack_for_shutdown,
+};
 use super::pipe::{BATCH_SIZE, Inbound, Outbound, Pipe};
 use crate::Association;
 use crate::association::{about, closed};
@@ -26,7 +28,15 @@ const LINGER: Duration = Duration::from_secs(1);
 /// A backlog beyond this stays in the user's own queue, where it is seen as congestion.
 const UNSENT: usize = 128 << 10;
 /// What the library holds of messages that have arrived.
-const WINDOW: usize = 2 * Association::MAX_MESSAGE;
+const BUFFER: usize = 4 * Association::MAX_MESSAGE;
+/// The part of it that the peer is not told of. Once it is full the library refuses all DATA, even
+/// that for which the rest is waiting.
+const RESERVE: u32 = BUFFER as u32 / 2;
+/// When an association ends or restarts, the library forgets the messages that it has acknowledged.
+/// So whenever that may be near we take them all, up to this, however little the user reads.
+const RESCUED: usize = BUFFER + 2 * Association::MAX_MESSAGE;
+/// A peer that has not answered heartbeats for this long may soon be given up.
+const SILENCE: Duration = Duration::from_secs(3);
 /// With IPv6 and UDP, this fits in an Ethernet frame and leaves room for a tunnel.
 const PACKET_SIZE: usize = 1380;
 
@@ -36,7 +46,7 @@ fn machine(local_port: u16, remote_port: u16) -> Socket {
         remote_port,
         announced_maximum_outgoing_streams: STREAMS,
         mtu: PACKET_SIZE,
-        max_receiver_window_buffer_size: WINDOW,
+        max_receiver_window_buffer_size: BUFFER,
         max_burst: 16,
         rto_initial: RTO_INITIAL,
         rto_min: RTO_MIN,
@@ -55,15 +65,18 @@ fn machine(local_port: u16, remote_port: u16) -> Socket {
 pub(super) fn answer_init(local_port: u16, remote_port: u16, init: &[u8]) -> Option<Vec<u8>> {
     let mut machine = machine(local_port, remote_port);
     machine.handle_input(init);
-    std::iter::from_fn(|| machine.poll_event()).find_map(|event| match event {
+    let mut answer = std::iter::from_fn(|| machine.poll_event()).find_map(|event| match event {
         SocketEvent::SendPacket(packet) => Some(packet),
         _ => None,
-    })
+    })?;
+    narrow_window(&mut answer, RESERVE);
+    Some(answer)
 }
 
 pub(super) struct Session {
     machine: Socket,
     origin: Instant,
+    last_heard: Instant,
     port: Rc<Port>,
     peer: SocketAddr,
     /// Where the peer's packets are sent.
@@ -84,6 +97,7 @@ impl Session {
         Self {
             machine: machine(port.address().port(), peer.port()),
             origin: Instant::now(),
+            last_heard: Instant::now(),
             packets: port.route(peer, tag.clone()),
             port,
             peer,
@@ -161,14 +175,19 @@ impl Session {
                     }
                     Ok(())
                 }
-                outbound = from_user.recv(), if takes_more => {
-                    abort_at = outbound.is_none().then(|| Instant::now() + LINGER);
-                    self.send(outbound).await
-                }
+                outbound = from_user.recv(), if takes_more => match outbound {
+                    Some(outbound) => self.send(outbound).await,
+                    None => {
+                        abort_at = Some(Instant::now() + LINGER);
+                        Ok(())
+                    }
+                },
                 () = sleep_until(deadline) => self.advance().await,
             };
-            if abort_at.is_some_and(|limit| limit <= Instant::now()) {
-                self.abort(closed()).await;
+            match abort_at {
+                Some(limit) if limit <= Instant::now() => self.abort(closed()).await,
+                Some(_) => self.shut_down_once_all_is_acknowledged().await,
+                None => {}
             }
         }
     }
@@ -199,6 +218,9 @@ impl Session {
     }
 
     fn tick(&mut self) {
+        if self.last_heard.elapsed() > SILENCE {
+            self.collect(RESCUED);
+        }
         self.machine.advance_time(SocketTime::zero() + self.origin.elapsed());
     }
 
@@ -207,24 +229,29 @@ impl Session {
         self.transmit(self.path).await
     }
 
-    /// `None` when the user has shut the association down or dropped it.
-    async fn send(&mut self, outbound: Option<Outbound>) -> io::Result<()> {
+    async fn send(&mut self, Outbound { restarts, mut messages }: Outbound) -> io::Result<()> {
+        if restarts != self.restarts {
+            return Ok(());
+        }
         self.tick();
-        match outbound {
-            None => self.machine.shutdown(),
-            Some(Outbound { restarts, .. }) if restarts != self.restarts => {}
-            Some(Outbound { mut messages, .. }) => {
-                // The library takes the streams in turn, and data should not pass management.
-                while let Some(is_management) = messages.first().map(|first| first.stream_id.0 == 0)
-                {
-                    let run = messages.iter().take_while(|m| (m.stream_id.0 == 0) == is_management);
-                    let run = messages.drain(..run.count()).collect();
-                    // It refuses only once the peer is shutting down, which the user will be told.
-                    let _ = self.machine.send_many(run, &SendOptions::default());
-                }
-            }
+        // The library takes the streams in turn, and data should not pass management.
+        while let Some(is_management) = messages.first().map(|first| first.stream_id.0 == 0) {
+            let run = messages.iter().take_while(|m| (m.stream_id.0 == 0) == is_management);
+            let run = messages.drain(..run.count()).collect();
+            // It refuses only once the peer is shutting down, which the user will be told.
+            let _ = self.machine.send_many(run, &SendOptions::default());
         }
         self.transmit(self.path).await
+    }
+
+    /// RFC 9260 9.2. The library would wait only for what is in flight, and lose what it has yet to
+    /// send, or to send again.
+    async fn shut_down_once_all_is_acknowledged(&mut self) {
+        if self.machine.get_metrics().is_some_and(|metrics| metrics.unack_data_count == 0) {
+            self.tick();
+            self.machine.shutdown();
+            let _ = self.transmit(self.path).await;
+        }
     }
 
     /// `None` when another session has taken the place of this one.
@@ -235,9 +262,17 @@ impl Session {
         };
         self.advance().await.ok();
         let Some(header) = Header::of(&packet) else { return Ok(()) };
-        // At an ABORT the library forgets the messages that it has acknowledged.
-        if header.chunk == ABORT {
-            self.collect(2 * WINDOW);
+        self.last_heard = Instant::now();
+        if chunks(&packet).any(|chunk| matches!(chunk[0], ABORT | COOKIE_ECHO)) {
+            self.collect(RESCUED);
+        }
+        // The library would keep DATA from before the COOKIE ACK. If the peer loses that association,
+        // our cookie makes it another, whose first messages would be taken for repeats.
+        let is_early = |chunk: &&[u8]| !matches!(chunk[0], COOKIE_ACK | COOKIE_ECHO);
+        if self.machine.state() == SocketState::Connecting
+            && chunks(&packet).take_while(is_early).any(|chunk| chunk[0] == DATA)
+        {
+            return Ok(());
         }
         let before = self.machine.verification_tag();
         self.machine.handle_input(&packet);
@@ -259,7 +294,6 @@ impl Session {
         if tag != 0 && header.tag == tag && from.ip() == self.path.ip() {
             self.path = from;
         }
-        self.collect(BATCH_SIZE);
         self.transmit(if header.chunk == INIT { from } else { self.path }).await
     }
 
@@ -270,7 +304,10 @@ impl Session {
         self.machine.handle_input(cookie);
         // A peer that restarts faster than the user reads must not grow the queue.
         match self.streams() {
-            Ok(_) if self.inbound.len() > 2 => self.abort(closed()).await,
+            Ok(_) if self.inbound.len() > 2 => {
+                let cause = "aborted, as the peer restarts too often";
+                self.abort(io::Error::new(ErrorKind::ConnectionAborted, cause)).await;
+            }
             Ok(streams) => {
                 self.restarts += 1;
                 self.inbound.push_back(Inbound::Restart { streams });
@@ -281,18 +318,18 @@ impl Session {
 
     async fn abort(&mut self, cause: io::Error) {
         self.end.get_or_insert(cause);
+        self.collect(RESCUED);
         self.machine.close();
         let _ = self.transmit(self.path).await;
     }
 
-    /// Takes one batch from the library, whose window closes on the rest. At a shutdown it takes
-    /// all, or the library would forget what it has acknowledged.
+    /// Takes one batch from the library, whose window closes on the rest.
     fn collect(&mut self, size: usize) {
-        let takes_all = self.machine.state() == SocketState::ShuttingDown;
+        let size = if self.machine.state() == SocketState::ShuttingDown { RESCUED } else { size };
         if !matches!(self.inbound.back(), Some(Inbound::Messages(_))) {
             self.batched = 0;
         }
-        while (takes_all || self.batched < size)
+        while self.batched < size
             && let Some(message) = self.machine.get_next_message()
         {
             self.batched += message.payload.len();
@@ -309,7 +346,13 @@ impl Session {
         let mut outcome = Ok(());
         while let Some(event) = self.machine.poll_event() {
             match event {
-                SocketEvent::SendPacket(packet) => {
+                SocketEvent::SendPacket(mut packet) => {
+                    let is_full = narrow_window(&mut packet, RESERVE) == Some(0);
+                    // With no whole message to take out, it would stay full for ever.
+                    if is_full && self.machine.messages_ready_count() == 0 {
+                        self.end.get_or_insert(aborted(api::ErrorKind::ProtocolViolation));
+                        self.machine.close();
+                    }
                     outcome =
                         outcome.and(self.port.socket().send_to(&packet, path).await.map(drop));
                 }

@@ -1,5 +1,6 @@
 use std::future::poll_fn;
 use std::io::ErrorKind;
+use std::ops::Range;
 use std::time::Duration;
 
 use dcsctp::api::{
@@ -9,7 +10,7 @@ use ss7lab_lab::Transport;
 use tokio::net::UdpSocket;
 use tokio::time::timeout;
 
-use super::packet::{sack_for_shutdown, sealed};
+use super::packet::{ABORT, COOKIE_ECHO, DATA, sack_for_shutdown, sealed};
 use crate::tests::*;
 use crate::{Arrival, Association, Caller, Listener, check_local, connect};
 
@@ -55,8 +56,22 @@ async fn exchange(machine: &mut Socket, socket: &UdpSocket, is_done: impl Fn(&So
     }
 }
 
+fn next_packet(machine: &mut Socket) -> Vec<u8> {
+    loop {
+        if let SocketEvent::SendPacket(packet) = machine.poll_event().unwrap() {
+            return packet;
+        }
+    }
+}
+
 #[tokio::test]
 async fn an_abort_loses_nothing_that_was_acknowledged() {
+    abort_behind(&[]).await;
+    let cookie_ack = [11, 0, 0, 4];
+    abort_behind(&cookie_ack).await;
+}
+
+async fn abort_behind(chunk: &[u8]) {
     let (remote, [mut seat]) = listen(UDP, [None]).await;
     let (mut peer, socket) = bare_caller(remote.port, 17).await;
     let mut ours = admitted(&mut seat).await;
@@ -66,10 +81,73 @@ async fn an_abort_loses_nothing_that_was_acknowledged() {
     }
     exchange(&mut peer, &socket, |peer| peer.get_metrics().unwrap().unack_data_count == 0).await;
     peer.close();
-    exchange(&mut peer, &socket, |_| true).await;
+    let abort = next_packet(&mut peer);
+    socket.send(&sealed(&[&abort[..12], chunk, &abort[12..]])).await.unwrap();
     // A later caller shows that the ABORT has been dealt with.
     connect(UDP, &[remote], &[]).await.unwrap();
     assert_eq!(rest_of(&mut ours).await, (160_000, ErrorKind::ConnectionAborted));
+}
+
+/// Sends DATA of 32 KiB with no regard for the window, each behind `chunk`, and then an ABORT.
+async fn flood(chunk: &[u8], flags: u8, tsns: Range<u32>) -> Association {
+    let (remote, [mut seat]) = listen(UDP, [None]).await;
+    let (mut peer, socket) = bare_caller(remote.port, 17).await;
+    let ours = admitted(&mut seat).await;
+    peer.send(Message::new(StreamId(1), PpId(3), vec![0]), &SendOptions::default()).unwrap();
+    let data = next_packet(&mut peer);
+    let (header, first_tsn) = (&data[..12], u32::from_be_bytes(data[16..20].try_into().unwrap()));
+    for tsn in tsns.map(|tsn| first_tsn.wrapping_add(tsn).to_be_bytes()) {
+        let packet = sealed(&[header, chunk, &[DATA, flags, 0x80, 0], &tsn, &[0; 0x8000 - 8]]);
+        socket.send(&packet).await.unwrap();
+        soon(socket.recv(&mut [0; 64])).await.unwrap();
+    }
+    socket.send(&sealed(&[header, &[ABORT, 0, 0, 4]])).await.unwrap();
+    // A later caller shows that the ABORT has been dealt with.
+    connect(UDP, &[remote], &[]).await.unwrap();
+    ours
+}
+
+#[tokio::test]
+async fn a_peer_that_sends_on_after_its_shutdown_does_not_grow_the_queue() {
+    let (shutdown, whole_and_unordered) = ([7, 0, 0, 8, 0, 0, 0, 0], 7);
+    let (held, _) = rest_of(&mut flood(&shutdown, whole_and_unordered, 0..64).await).await;
+    assert!((256 << 10..1 << 20).contains(&held), "{held}");
+}
+
+#[tokio::test]
+async fn a_peer_that_fills_the_buffer_with_fragments_is_aborted() {
+    let mut ours = flood(&[], 0, 1..16).await;
+    let end = soon(poll_fn(|cx| ours.poll_receive(cx, |_| {}))).await.unwrap_err();
+    assert_eq!(end.to_string(), "aborted, as the peer broke the rules of SCTP");
+}
+
+/// The peer takes our cookie twice, and so has two associations with the same tags and TSNs.
+#[tokio::test]
+async fn data_before_the_cookie_ack_is_discarded() {
+    let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap();
+    let (local, mut buffer) = (socket.local_addr().unwrap(), [0; 2048]);
+    let call = tokio::spawn(async move { connect(UDP, &[local.into()], &[]).await.unwrap() });
+    let (mut length, caller) = soon(socket.recv_from(&mut buffer)).await.unwrap();
+    socket.connect(caller).await.unwrap();
+    let options =
+        Options { local_port: local.port(), remote_port: caller.port(), ..Options::default() };
+    while buffer[12] != COOKIE_ECHO {
+        let mut peer = Socket::new("", &options);
+        peer.handle_input(&buffer[..length]);
+        socket.send(&next_packet(&mut peer)).await.unwrap();
+        length = soon(socket.recv(&mut buffer)).await.unwrap();
+    }
+    for (text, is_ack_lost) in [("old", true), ("new", false)] {
+        let mut peer = Socket::new("", &options);
+        peer.handle_input(&buffer[..length]);
+        if is_ack_lost {
+            next_packet(&mut peer);
+        }
+        peer.send(Message::new(StreamId(1), PpId(3), text.into()), &SendOptions::default())
+            .unwrap();
+        exchange(&mut peer, &socket, |_| true).await;
+    }
+    assert_eq!(next(&mut soon(call).await.unwrap()).await, [Some("new".into())]);
 }
 
 #[tokio::test]
