@@ -22,6 +22,7 @@ use crate::{
 
 /// Added to our transaction ID, it names a dialogue that the peer began.
 const INCOMING: u64 = 1 << 32;
+const UNSCHEDULED: Time = Time::from_nanos(u64::MAX);
 
 pub(crate) struct Transactions {
     variant: Variant,
@@ -77,7 +78,7 @@ impl Dialogue {
             proposed: Box::default(),
             invocations: Invocations::default(),
             expiry: Time::ZERO,
-            due: Time::from_nanos(u64::MAX),
+            due: UNSCHEDULED,
         }
     }
 
@@ -178,7 +179,9 @@ impl Transactions {
         dialogue.expiry = now + self.timeouts[usize::from(dialogue.ssn)];
         let deadline = dialogue.deadline();
         if deadline < dialogue.due {
-            self.agenda.remove(&(dialogue.due, transaction));
+            if dialogue.due != UNSCHEDULED {
+                self.agenda.remove(&(dialogue.due, transaction));
+            }
             self.agenda.insert((deadline, transaction));
             dialogue.due = deadline;
         }

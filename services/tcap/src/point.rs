@@ -2,15 +2,14 @@
 
 use std::time::Duration;
 
+use bytes::Bytes;
 use ss7lab_lab as lab;
 use ss7lab_proto::measure::v1::ReadTotalsResponse;
 use ss7lab_proto::network::v1::bind_response::Indication as Mtp;
 use ss7lab_proto::network::v1::status::Cause;
 use ss7lab_proto::tcap::v1::coordination::Step;
 use ss7lab_proto::tcap::v1::translate_response::Destination;
-use ss7lab_proto::tcap::v1::{
-    self as api, BindRequest, BindResponse, TranslateResponse, indication, request,
-};
+use ss7lab_proto::tcap::v1::{self as api, TranslateResponse, indication, request};
 use ss7lab_runtime::{
     Alarm, Callers, Context, Feed, Handle, Inbox, Need, Responses, UpstreamEvent, UserPart, now,
 };
@@ -19,6 +18,7 @@ use ss7lab_tcap::{DialogueId, Indication, Node, Settings, Sink};
 use ss7lab_types::{Message, PointCode, Time, Units, Variant};
 use tonic::{Status, Streaming};
 
+use crate::encoded::{self, Requests};
 use crate::indications::{self, Told};
 use crate::requests::{self, Parts, text};
 use crate::status;
@@ -30,7 +30,7 @@ const LINGER: Duration = Duration::from_millis(300);
 pub(crate) struct Point {
     node: Node,
     outputs: Outputs,
-    requests: Callers<u8, BindRequest>,
+    requests: Callers<u8, Requests>,
     variant: Variant,
     bound: api::Bound,
     /// Why there is no network service, if there is none.
@@ -93,7 +93,7 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
     };
     let (handle, inbox) = Handle::new();
     let network = context.needs.add(lab::Service::Network);
-    context.spawn_graceful(point.run(context.clone(), inbox, network));
+    context.at(&lab.name).spawn_graceful(point.run(context.clone(), inbox, network));
     handle
 }
 
@@ -110,7 +110,7 @@ impl Point {
                     UpstreamEvent::Room => {}
                 },
                 (ssn, batch) = self.requests.next(), if has_room => match batch {
-                    Ok(batch) => self.handle_requests(now(), ssn, &batch),
+                    Ok(batch) => self.handle_requests(now(), ssn, batch),
                     Err(error) => self.unbind(ssn, error),
                 },
                 question = inbox.next() => question(&mut self),
@@ -188,9 +188,9 @@ impl Point {
         &mut self,
         ssn: u8,
         timeout: Option<Duration>,
-        first: BindRequest,
-        requests: Streaming<BindRequest>,
-    ) -> Result<Responses<BindResponse>, Status> {
+        first: Requests,
+        requests: Streaming<Requests>,
+    ) -> Result<Responses<Bytes>, Status> {
         // The last user may have gone without its end being read yet.
         self.flush();
         let taken = || Status::already_exists(format!("subsystem {ssn} has a user at this point"));
@@ -210,13 +210,17 @@ impl Point {
         self.node.unbind(now(), ssn, &mut self.outputs);
     }
 
-    fn handle_requests(&mut self, now: Time, ssn: u8, batch: &BindRequest) {
+    fn handle_requests(&mut self, now: Time, ssn: u8, batch: Requests) {
         if batch.binding.is_some() {
             let error = Status::invalid_argument("only the first request can have a binding");
             return self.unbind(ssn, Some(error));
         }
-        for request in &batch.requests {
-            if let Err(reason) = self.handle_request(now, ssn, request) {
+        for request in batch.requests {
+            let request: api::Request = match encoded::decode(request) {
+                Ok(request) => request,
+                Err(error) => return self.unbind(ssn, Some(error)),
+            };
+            if let Err(reason) = self.handle_request(now, ssn, &request) {
                 let refused = indication::Primitive::Refused(api::Refused { reason });
                 self.outputs.users.tell(ssn, request.dialogue_id, refused);
             }

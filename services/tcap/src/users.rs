@@ -2,73 +2,57 @@
 
 use std::collections::BTreeMap;
 
-use prost::Message;
+use bytes::Bytes;
 use ss7lab_proto::tcap::v1::indication::Primitive;
-use ss7lab_proto::tcap::v1::{BindResponse, Component, Indication, component};
+use ss7lab_proto::tcap::v1::{Component, Indication, component};
 use ss7lab_runtime::{Outlet, Responses};
-use tokio_stream::StreamExt;
 use tonic::Status;
 
-/// Octets left unread at which responses wait in their encoded form, which is many times smaller.
-const BEHIND: usize = 64 << 10;
-/// At which new dialogues are turned away.
+use crate::encoded::Draft;
+
+/// Octets left unread at which new dialogues are turned away.
 const BUSY: usize = 16 << 20;
 /// At which the user is dropped.
 const CAPACITY: usize = 32 << 20;
-/// It keeps a response within gRPC's usual 4 MiB.
-const MOST_IN_A_RESPONSE: usize = 128;
 
 /// By subsystem.
 #[derive(Default)]
 pub(crate) struct Users(BTreeMap<u8, User>);
 
 struct User {
-    outlet: Outlet<Queued>,
-    waiting: Vec<Indication>,
-}
-
-#[derive(Message)]
-struct Queued {
-    #[prost(message, optional, tag = "1")]
-    response: Option<BindResponse>,
-    #[prost(bytes = "vec", tag = "2")]
-    encoded: Vec<u8>,
-}
-
-impl Queued {
-    fn into_response(self) -> Result<BindResponse, Status> {
-        let response = self.response.map_or_else(|| BindResponse::decode(&self.encoded[..]), Ok);
-        response.map_err(|error| Status::internal(error.to_string()))
-    }
+    outlet: Outlet<Bytes>,
+    waiting: Draft,
+    /// It follows those that wait, and can still get components.
+    last: Option<Indication>,
 }
 
 impl User {
     fn tell(&mut self, dialogue_id: u64, primitive: Primitive) {
-        if self.waiting.len() >= MOST_IN_A_RESPONSE {
+        self.close_last();
+        if self.waiting.is_full() {
             self.send_waiting();
         }
-        self.waiting.push(Indication { dialogue_id, primitive: Some(primitive) });
+        self.last = Some(Indication { dialogue_id, primitive: Some(primitive) });
+    }
+
+    fn close_last(&mut self) {
+        self.last.iter().for_each(|last| self.waiting.add_indication(last));
+        self.last = None;
     }
 
     fn send_waiting(&mut self) {
-        if !self.waiting.is_empty() {
-            let next = Vec::with_capacity(self.waiting.len());
-            let response = BindResponse { indications: std::mem::replace(&mut self.waiting, next) };
-            self.outlet.send(match self.outlet.queued() {
-                ..BEHIND => Queued { response: Some(response), encoded: Vec::new() },
-                _ => Queued { response: None, encoded: response.encode_to_vec() },
-            });
-        }
+        self.close_last();
+        self.waiting.take().into_iter().for_each(|response| self.outlet.send(response));
     }
 }
 
 impl Users {
     /// `None` if the subsystem has a user.
-    pub(crate) fn add(&mut self, ssn: u8) -> Option<Responses<BindResponse>> {
+    pub(crate) fn add(&mut self, ssn: u8) -> Option<Responses<Bytes>> {
         (!self.0.contains_key(&ssn)).then(|| {
-            let (outlet, queue) = Outlet::of_responses(CAPACITY);
-            self.0.insert(ssn, User { outlet, waiting: Vec::new() });
-            Box::pin(queue.map(|queued| queued.and_then(Queued::into_response))) as _
+            let (outlet, responses) = Outlet::of_responses(CAPACITY);
+            self.0.insert(ssn, User { outlet, waiting: Draft::default(), last: None });
+            responses
         })
     }
 
@@ -100,8 +84,7 @@ impl Users {
 
     /// Adds a component to the primitive that the user was last told.
     pub(crate) fn append(&mut self, ssn: u8, component: component::Primitive) {
-        let last =
-            self.0.get_mut(&ssn).and_then(|user| user.waiting.last_mut()?.primitive.as_mut());
+        let last = self.0.get_mut(&ssn).and_then(|user| user.last.as_mut()?.primitive.as_mut());
         let components = match last {
             Some(Primitive::TcUni(begin) | Primitive::TcBegin(begin)) => &mut begin.components,
             Some(Primitive::TcContinue(next)) => &mut next.components,

@@ -5,6 +5,7 @@ use ss7lab_proto::tcap::v1::{
     self as api, Address, Bound, Code, Component, End, GlobalTitle, Invoke, Quality, code,
     component, request,
 };
+use ss7lab_tcap_service::encoded::decode;
 use ss7lab_types::PointCodeFormat;
 use tonic::Status;
 
@@ -78,7 +79,7 @@ impl Begin {
         let (mut tally, start) = (Tally::new(self.title.is_none()), Instant::now());
         let driven = tokio::select! {
             driven = async {
-                self.drive(&mut user, &begin, &mut tally, start).await?;
+                self.drive(&mut user, begin, &mut tally, start).await?;
                 user.unbind().await
             } => driven,
             () = signals.next() => Err(Status::cancelled("stopped before the end")),
@@ -94,11 +95,13 @@ impl Begin {
     async fn drive(
         &self,
         user: &mut User,
-        begin: &api::Begin,
+        begin: api::Begin,
         tally: &mut Tally,
         start: Instant,
     ) -> Result<(), Status> {
         let end = || request::Primitive::TcEnd(End::default());
+        let mut begin =
+            api::Request { dialogue_id: 0, primitive: Some(request::Primitive::TcBegin(begin)) };
         let mut held = Vec::new();
         loop {
             let count = match self.duration {
@@ -108,14 +111,15 @@ impl Begin {
             };
             let more = |tally: &Tally| tally.begun() < count && tally.wrong_request.is_none();
             while more(tally) && tally.waiting() < self.window as usize && !user.outlet.is_full() {
-                user.request(tally.begin(), request::Primitive::TcBegin(begin.clone()));
+                begin.dialogue_id = tally.begin();
+                user.send(&begin);
             }
             if tally.waiting() == 0 && !more(tally) {
                 held.into_iter().for_each(|dialogue| user.request(dialogue, end()));
                 return Ok(());
             }
             for indication in user.exchange().await? {
-                match tally.take(indication) {
+                match tally.take(decode(indication)?) {
                     Some(still_open) if self.hold => held.push(still_open),
                     Some(still_open) => user.request(still_open, end()),
                     None => {}

@@ -5,6 +5,7 @@ use ss7lab_proto::tcap::v1::{
     Component, Continue, End, Indication, ReturnResult, component, indication, request,
 };
 use ss7lab_runtime::counted;
+use ss7lab_tcap_service::encoded::decode;
 use tonic::Status;
 
 use super::{User, positive};
@@ -68,7 +69,8 @@ impl Echo {
 
     async fn serve(&self, user: &mut User, tally: &mut Tally) -> Result<(), Status> {
         loop {
-            for Indication { dialogue_id, primitive } in user.exchange().await? {
+            for indication in user.exchange().await? {
+                let Indication { dialogue_id, primitive } = decode(indication)?;
                 let (is_new, received) = match primitive {
                     Some(indication::Primitive::TcBegin(begin)) => (true, begin.components),
                     Some(indication::Primitive::TcContinue(next)) => (false, next.components),

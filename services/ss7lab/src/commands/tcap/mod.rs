@@ -5,16 +5,18 @@ mod echo;
 mod status;
 mod tally;
 
+use bytes::Bytes;
 use clap::builder::RangedI64ValueParser;
 use clap::{Subcommand, value_parser};
+use http::uri::PathAndQuery;
+use prost::Message;
 use ss7lab_lab::Service;
 use ss7lab_proto::tcap::v1::indication::Primitive;
-use ss7lab_proto::tcap::v1::tcap_service_client::TcapServiceClient;
-use ss7lab_proto::tcap::v1::{
-    BindRequest, BindResponse, Binding, Bound, Indication, Request, request,
-};
+use ss7lab_proto::tcap::v1::{BindRequest, Binding, Bound, Indication, Request, request};
 use ss7lab_runtime::Outlet;
-use tonic::{Status, Streaming};
+use ss7lab_tcap_service::encoded::{self, Codec, Draft, Indications};
+use tonic::client::Grpc;
+use tonic::{IntoStreamingRequest, Status, Streaming};
 
 use crate::exit::Outcome;
 use crate::options::{Options, answer};
@@ -45,52 +47,55 @@ fn positive() -> RangedI64ValueParser<u32> {
 
 /// A stream that is bound to a subsystem.
 struct User {
-    outlet: Outlet<BindRequest>,
-    responses: Streaming<BindResponse>,
-    waiting: Vec<Request>,
+    outlet: Outlet<Bytes>,
+    responses: Streaming<Indications>,
+    waiting: Draft,
     /// What came with `bound`.
-    early: Vec<Indication>,
+    early: Vec<Bytes>,
 }
 
 impl User {
     const CAPACITY: usize = 256 << 10;
-    const MOST_IN_A_REQUEST: usize = 128;
 
     async fn bind(options: &Options, point: &str, ssn: u8) -> Result<(Self, Bound), Status> {
-        let (outlet, requests) = Outlet::of_requests(Self::CAPACITY);
+        let (outlet, requests) = Outlet::<Bytes>::of_requests(Self::CAPACITY);
         let binding = Binding { point: point.into(), ssn: ssn.into(), dialogue_timeout: None };
-        outlet.send(BindRequest { binding: Some(binding), requests: Vec::new() });
-        let mut client = TcapServiceClient::new(options.channel(Service::Tcap));
-        let responses = answer(client.bind(requests)).await?;
-        let mut user = Self { outlet, responses, waiting: Vec::new(), early: Vec::new() };
+        outlet.send(
+            BindRequest { binding: Some(binding), requests: Vec::new() }.encode_to_vec().into(),
+        );
+        let mut client = Grpc::new(options.channel(Service::Tcap));
+        let (requests, method) =
+            (requests.into_streaming_request(), PathAndQuery::from_static(encoded::BIND));
+        let responses = answer(client.streaming(requests, method, Codec::default())).await?;
+        let mut user = Self { outlet, responses, waiting: Draft::default(), early: Vec::new() };
         loop {
             user.early = user.exchange().await?;
             if let Some(Indication { primitive: Some(Primitive::Bound(bound)), .. }) =
-                user.early.first()
+                user.early.first().cloned().map(encoded::decode).transpose()?
             {
-                let bound = bound.clone();
                 return Ok((user, bound));
             }
         }
     }
 
     fn request(&mut self, dialogue_id: u64, primitive: request::Primitive) {
-        self.waiting.push(Request { dialogue_id, primitive: Some(primitive) });
-        if self.waiting.len() >= Self::MOST_IN_A_REQUEST {
+        self.send(&Request { dialogue_id, primitive: Some(primitive) });
+    }
+
+    fn send(&mut self, request: &Request) {
+        self.waiting.add_request(request);
+        if self.waiting.is_full() {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        if !self.waiting.is_empty() {
-            self.outlet
-                .send(BindRequest { binding: None, requests: std::mem::take(&mut self.waiting) });
-        }
+        self.waiting.take().into_iter().for_each(|requests| self.outlet.send(requests));
     }
 
-    /// Sends what is waiting. Gives the next indications, or none once a full stream has room.
-    /// Safe to cancel.
-    async fn exchange(&mut self) -> Result<Vec<Indication>, Status> {
+    /// Sends what is waiting. Gives the next indications to [decode](encoded::decode), or none once a
+    /// full stream has room. Safe to cancel.
+    async fn exchange(&mut self) -> Result<Vec<Bytes>, Status> {
         self.flush();
         if !self.early.is_empty() {
             return Ok(std::mem::take(&mut self.early));
