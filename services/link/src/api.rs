@@ -41,8 +41,9 @@ impl LinkService for Api {
         request: Request<Streaming<AttachRequest>>,
     ) -> Result<Response<Self::AttachStream>, Status> {
         let (first, requests) = open(request).await?;
-        let (session, responses) = self.point(&first.point)?.clone().attach(first, requests)?;
-        self.context.spawn(session);
+        let point = self.point(&first.point)?;
+        let (session, responses) = point.clone().attach(first, requests)?;
+        self.context.at(&point.name).spawn(session);
         Ok(Response::new(responses))
     }
 

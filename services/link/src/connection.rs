@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use ss7lab_lab::{Address, Endpoint, Link, Point, Side, Transport};
 use ss7lab_proto::link::v1::Faults;
-use ss7lab_runtime::Backoff;
+use ss7lab_runtime::{Backoff, Context as ServiceContext};
 use ss7lab_transport::{Arrival, Association, Caller, Listener, Seat, check_local, connect};
 use tonic::Status;
 
@@ -34,10 +34,17 @@ pub(crate) fn cannot(point: &Point, link: &Link, action: &str, error: impl Displ
 }
 
 /// The listening sockets of the service, while it starts.
-#[derive(Default)]
-pub(crate) struct Listeners(HashMap<(Transport, Vec<Address>), Listener>);
+pub(crate) struct Listeners {
+    context: ServiceContext,
+    /// Each runs beside its first link's driver, as that is where its callers' sockets are polled.
+    bound: HashMap<(Transport, Vec<Address>), (Listener, ServiceContext)>,
+}
 
 impl Listeners {
+    pub(crate) fn new(context: &ServiceContext) -> Self {
+        Self { context: context.clone(), bound: HashMap::new() }
+    }
+
     pub(crate) async fn connection(
         &mut self,
         point: &Point,
@@ -57,7 +64,9 @@ impl Listeners {
             }
             Side::Listen { local, peer } => {
                 let refusal = |error| cannot(format!("listen on {endpoint}"), error);
-                Source::Seat(self.listener(transport, local).await.map_err(refusal)?.seat(peer))
+                let place = crate::place(&self.context, point, link);
+                let listener = self.listener(transport, local, place).await.map_err(refusal)?;
+                Source::Seat(listener.seat(peer))
             }
         };
         Ok(Connection {
@@ -75,15 +84,17 @@ impl Listeners {
         &mut self,
         transport: Transport,
         local: Vec<Address>,
+        place: ServiceContext,
     ) -> io::Result<&mut Listener> {
-        Ok(match self.0.entry((transport, local.clone())) {
+        let (listener, _) = match self.bound.entry((transport, local.clone())) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Listener::bind(transport, &local).await?),
-        })
+            Entry::Vacant(entry) => entry.insert((Listener::bind(transport, &local).await?, place)),
+        };
+        Ok(listener)
     }
 
-    pub(crate) fn spawn(self, context: &ss7lab_runtime::Context) {
-        self.0.into_values().for_each(|listener| context.spawn(listener.run()));
+    pub(crate) fn spawn(self) {
+        self.bound.into_values().for_each(|(listener, place)| place.spawn(listener.run()));
     }
 }
 

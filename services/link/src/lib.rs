@@ -45,27 +45,28 @@ type Task = Pin<Box<dyn Future<Output = ()> + Send>>;
 /// Fails, with nothing started, if an address cannot be had.
 pub async fn start(context: Context) -> Result<Routes, Status> {
     ss7lab_transport::allow_many_sockets();
-    let mut listeners = Listeners::default();
+    let mut listeners = Listeners::new(&context);
     let (mut points, mut drivers) = (Vec::new(), Vec::new());
     for point in context.points() {
         let mut builder =
             Builder { point, hosted: HostedPoint::new(point), listeners: &mut listeners };
         for (set, spare) in point.linksets.iter().zip(m3ua::spare_contexts(point)) {
             for (position, link) in set.links.iter().enumerate() {
-                drivers.push(match &link.protocol {
+                let driver = match &link.protocol {
                     Protocol::Mtp2(config) => builder.mtp2(link, config).await?,
                     Protocol::M2pa(config) => builder.m2pa(link, config).await?,
                     Protocol::M3ua(first) if position == 0 => {
                         builder.m3ua(set, first, spare).await?
                     }
                     Protocol::M3ua(_) => continue,
-                });
+                };
+                drivers.push((place(&context, point, link), driver));
             }
         }
         points.push(Arc::new(builder.hosted));
     }
-    drivers.into_iter().for_each(|driver| context.spawn_graceful(driver));
-    listeners.spawn(&context);
+    drivers.into_iter().for_each(|(place, driver)| place.spawn_graceful(driver));
+    listeners.spawn();
 
     let (stop, stopped) = (context.clone(), points.clone());
     context.spawn_graceful(async move {
@@ -78,6 +79,14 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
     let api = Arc::new(Api { context, points });
     let meters = MeterServiceServer::from_arc(api.clone());
     Ok(Routes::new(LinkServiceServer::from_arc(api)).add_service(meters))
+}
+
+/// Where a link's tasks run. Level 2 must keep to its timers however busy its point is.
+fn place(context: &Context, point: &Point, link: &Link) -> Context {
+    match link.protocol {
+        Protocol::M3ua(_) => context.at(&point.name),
+        Protocol::Mtp2(_) | Protocol::M2pa(_) => context.clone(),
+    }
 }
 
 /// Makes the drivers of one point, in the order of its links.

@@ -36,8 +36,9 @@ pub async fn start(context: Context) -> Result<Routes, Status> {
     let events = events::Events::new();
     let start = |point| point::start(&context, point, events.clone());
     let points: Vec<_> = context.points().map(|point| (point.name.clone(), start(point))).collect();
-    for (listener, (_, point)) in listeners.into_iter().zip(&points) {
+    for (listener, (name, point)) in listeners.into_iter().zip(&points) {
         if let Some(listener) = listener {
+            let context = context.at(name);
             context.spawn(listener.run(context.clone(), point.clone()));
         }
     }

@@ -97,7 +97,7 @@ pub(crate) fn start(context: &Context, lab: &lab::Point, events: Events) -> Hand
         pending: Vec::new(),
     };
     let (handle, inbox) = Handle::new();
-    context.spawn(point.run(inbox, port_inbox));
+    context.at(&lab.name).spawn(point.run(inbox, port_inbox));
     handle
 }
 

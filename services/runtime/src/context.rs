@@ -2,19 +2,23 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use ss7lab_lab::{Lab, Point};
+use tokio::runtime::Handle;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tonic::Status;
 
-use crate::{Mesh, Needs};
+use crate::{Lanes, Mesh, Needs};
 
 /// One running service's view of the lab, and its tasks.
 #[derive(Clone)]
 pub struct Context {
     pub lab: Arc<Lab>,
     pub mesh: Mesh,
-    /// Shared by the services of one process.
+    /// These two are shared by the services of one process.
     pub needs: Needs,
+    pub lanes: Lanes,
+    /// Where its tasks run, if not on the shared pool.
+    lane: Option<Handle>,
     hosted: Arc<[String]>,
     stop: CancellationToken,
     tasks: TaskTracker,
@@ -27,7 +31,13 @@ impl Context {
     /// With no names in `hosted`, the service hosts every point.
     pub fn new(lab: Arc<Lab>, mesh: Mesh, hosted: &[String]) -> Self {
         let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
-        Self { lab, mesh, needs: Needs::default(), hosted: hosted.into(), stop, tasks }
+        let (needs, lanes) = (Needs::default(), Lanes::default());
+        Self { lab, mesh, needs, lanes, lane: None, hosted: hosted.into(), stop, tasks }
+    }
+
+    /// For the tasks that carry a point's signalling, which gain by sharing a thread.
+    pub fn at(&self, point: &str) -> Self {
+        Self { lane: self.lanes.of(point), ..self.clone() }
     }
 
     /// The points that this service hosts.
@@ -45,12 +55,16 @@ impl Context {
 
     /// Starts a task that is dropped when the service stops.
     pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
-        self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(task));
+        self.launch(self.stop.clone().run_until_cancelled_owned(task));
     }
 
     /// Starts a task that watches [`Self::stopping`] and is given time to finish its work.
     pub fn spawn_graceful(&self, task: impl Future<Output = ()> + Send + 'static) {
-        self.tasks.spawn(task);
+        self.launch(task);
+    }
+
+    fn launch(&self, task: impl Future<Output: Send> + Send + 'static) {
+        self.tasks.spawn_on(task, &self.lane.clone().unwrap_or_else(Handle::current));
     }
 
     /// Waits until the service is told to stop. Safe to cancel.

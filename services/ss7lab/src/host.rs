@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ss7lab_conformance::Rig;
 use ss7lab_lab::{Lab, Service};
-use ss7lab_runtime::{Context, Mesh, Needs};
+use ss7lab_runtime::{Context, Lanes, Mesh, Needs};
 use tokio::time::timeout;
 use tonic::Status;
 
@@ -29,6 +29,7 @@ const JOIN_PATIENCE: Duration = Duration::from_secs(30);
 pub(crate) struct Host {
     pub(crate) mesh: Mesh,
     pub(crate) needs: Needs,
+    pub(crate) lanes: Lanes,
     running: Vec<(Service, Context)>,
 }
 
@@ -42,10 +43,11 @@ impl Host {
         mesh: Mesh,
         options: &Options,
     ) -> Result<Self, Status> {
-        let mut host = Self { mesh, needs: Needs::default(), running: Vec::new() };
+        let lanes = if services == ALL { Lanes::on_half_the_cores() } else { Lanes::default() };
+        let mut host = Self { mesh, needs: Needs::default(), lanes, running: Vec::new() };
         for &service in services {
             let mut context = Context::new(lab.clone(), host.mesh.clone(), points);
-            context.needs = host.needs.clone();
+            (context.needs, context.lanes) = (host.needs.clone(), host.lanes.clone());
             host.running.push((service, context.clone()));
             let started = match service {
                 Service::Results => ss7lab_results::start(context, &options.database()?).await,

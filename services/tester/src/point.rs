@@ -101,7 +101,7 @@ pub(crate) fn start(context: &Context, lab: &lab::Point) -> Handle<Point> {
         pulse: Pulse::new(context, &lab.name),
     };
     let (handle, inbox) = Handle::new();
-    context.spawn(point.run(inbox, context.needs.add(lab::Service::Network)));
+    context.at(&lab.name).spawn(point.run(inbox, context.needs.add(lab::Service::Network)));
     handle
 }
 

@@ -56,7 +56,7 @@ impl TestPortService for Api {
             connection: None,
         };
         first.connect.get_or_insert(true);
-        self.context.spawn(caller.run(first, requests));
+        self.context.at(&lab.name).spawn(caller.run(first, requests));
         let count_missed = move |response| OpenPortResponse {
             missed: missed.swap(0, Ordering::Relaxed),
             ..response

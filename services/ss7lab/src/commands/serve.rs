@@ -91,7 +91,7 @@ async fn run(
     lab.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
     let server = Server::bind(address, access.load(&options.credentials)?).await?;
     let host = Host::start(services, lab, points, mesh, options).await?;
-    telemetry::metrics::offer(&host.mesh);
+    telemetry::metrics::offer(&host.mesh, &host.lanes);
     let names: Vec<_> = services.iter().map(|service| service.name()).collect();
     tracing::info!("serving {} on {}", names.join(", "), server.address()?);
 

@@ -9,7 +9,7 @@ use ss7lab_proto::link::v1::link_service_client::LinkServiceClient;
 use ss7lab_proto::link::v1::{LinkCounters, LinkState, ListLinksRequest};
 use ss7lab_proto::network::v1::network_service_client::NetworkServiceClient;
 use ss7lab_proto::network::v1::{GetStatusRequest, Point};
-use ss7lab_runtime::{MAX_ANSWER, Mesh};
+use ss7lab_runtime::{Lanes, MAX_ANSWER, Mesh};
 use tokio::runtime::Handle;
 use tonic::{Response, Status};
 
@@ -27,8 +27,9 @@ const LINK_COUNTERS: [(&str, Count); 5] = [
     ("ss7lab.link.failures", |counters| counters.failures),
 ];
 
-pub(crate) fn offer(mesh: &Mesh) {
-    let source = Source { mesh: mesh.without_remotes(), runtime: Handle::current() };
+pub(crate) fn offer(mesh: &Mesh, lanes: &Lanes) {
+    let source =
+        Source { mesh: mesh.without_remotes(), runtime: Handle::current(), lanes: lanes.clone() };
     let meter = global::meter("ss7lab");
     let counter = |name: &'static str, read: Reading| {
         let source = source.clone();
@@ -45,7 +46,8 @@ pub(crate) fn offer(mesh: &Mesh) {
     gauge("ss7lab.link.up", |source, to| source.links(to, |is_up, _| is_up.into()));
     gauge("ss7lab.network.unavailable", Source::unavailable_destinations);
     gauge("ss7lab.tasks", |source, to| {
-        to.observe(source.runtime.metrics().num_alive_tasks() as u64, &[]);
+        let tasks = source.runtime.metrics().num_alive_tasks() + source.lanes.alive_tasks();
+        to.observe(tasks as u64, &[]);
     });
 }
 
@@ -53,6 +55,7 @@ pub(crate) fn offer(mesh: &Mesh) {
 struct Source {
     mesh: Mesh,
     runtime: Handle,
+    lanes: Lanes,
 }
 
 impl Source {
