@@ -165,17 +165,27 @@ pub(crate) struct Filter<'a> {
 }
 
 impl Filter<'_> {
-    fn conditions(self) -> [(&'static str, Option<Value>); 7] {
-        let time = |time: Option<Timestamp>| time.map(|_| Value::time(time));
-        [
+    /// Completes a select from `runs`, to give the newest that match.
+    pub(crate) fn newest(self, select: Statement<'_>, limit: u32) -> Statement<'_> {
+        let mut select = select.sql("WHERE TRUE");
+        for (condition, value) in [
             ("AND id =", self.id.map(Value::text)),
             ("AND kind =", self.kind.map(Value::text)),
             ("AND id <", self.before_id.map(Value::text)),
             ("AND verdict =", self.verdict.map(|verdict| name_of(Some(verdict), VERDICTS))),
             ("AND state =", self.state.map(|state| name_of(Some(state), STATES))),
-            ("AND started >=", time(self.since)),
-            ("AND started <", time(self.until)),
-        ]
+        ] {
+            if let Some(value) = value {
+                select = select.sql(condition).value(value);
+            }
+        }
+        for (comparison, time) in [(">=", self.since), ("<", self.until)] {
+            if time.is_some() {
+                select =
+                    select.sql("AND").ranged("started").sql(comparison).value(Value::time(time));
+            }
+        }
+        select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit))
     }
 }
 
@@ -185,18 +195,13 @@ pub(crate) async fn read(
     filter: Filter<'_>,
     limit: u32,
 ) -> Result<Vec<Run>, Error> {
-    let mut select = Statement::new(connection, "SELECT id, kind, state, verdict,")
+    let select = Statement::new(connection, "SELECT id, kind, state, verdict,")
         .sql("CAST(reasons AS TEXT) AS reasons, CAST(notes AS TEXT) AS notes,")
         .time_column("started")
         .sql(",")
         .time_column("ended")
-        .sql(", unrecorded_events FROM runs WHERE TRUE");
-    for (condition, value) in filter.conditions() {
-        if let Some(value) = value {
-            select = select.sql(condition).value(value);
-        }
-    }
-    let rows = select.sql("ORDER BY id DESC LIMIT").value(i64::from(limit)).run().await?;
+        .sql(", unrecorded_events FROM runs");
+    let rows = filter.newest(select, limit).run().await?;
     let mut runs = rows.iter().map(run).collect::<Result<Vec<_>, _>>()?;
     if !runs.is_empty() {
         let detail = |row: &Columns| mt::run(row).map(Detail::Mt);

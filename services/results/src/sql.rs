@@ -139,6 +139,15 @@ impl<'c> Statement<'c> {
         }
     }
 
+    /// A column that limits a select which is ordered by another. SQLite takes every range for a
+    /// narrow one and would sort all its rows, so a plus sign hides the column's index.
+    pub(crate) fn ranged(self, column: &'static str) -> Self {
+        match self.dialect {
+            Dialect::Postgres => self.sql(column),
+            Dialect::Sqlite => self.sql("+").sql(column),
+        }
+    }
+
     /// The value of a column of lines, with one more.
     pub(crate) fn with_line(self, column: &'static str, line: &str) -> Self {
         let line = Value::text(line);

@@ -1,10 +1,27 @@
-//! How PostgreSQL plans our queries.
+//! How the databases plan our queries.
+
+use ss7lab_proto::Timestamp;
+
+use super::Place;
+use crate::database::Database;
+use crate::runs::{self, Filter};
+use crate::sql::Statement;
+
+#[tokio::test]
+async fn sqlite_does_not_sort_every_run_of_a_period() {
+    let place = Place::sqlite();
+    let database = Database::open(&place.url).await.unwrap();
+    let mut connection = database.connect().await.unwrap();
+    let time = Some(Timestamp::default());
+    let filter = Filter { since: time, until: time, ..Filter::default() };
+    let explain = Statement::new(&mut connection, "EXPLAIN QUERY PLAN SELECT * FROM runs");
+    let plan = filter.newest(explain, 100).run().await.unwrap();
+    let steps: Vec<_> = plan.iter().map(|step| step.text("detail").unwrap()).collect();
+    assert_eq!(steps, ["SCAN runs USING INDEX sqlite_autoindex_runs_1"]);
+}
 
 mod postgres {
-    use crate::database::Database;
-    use crate::runs;
-    use crate::sql::Statement;
-    use crate::tests::Place;
+    use super::*;
 
     /// The dearer pages make the planner choose as it does among 40,000 runs.
     const FILL: &str = "INSERT INTO runs SELECT gen_random_uuid(), '', 'finished', 'pass', '[]',
