@@ -9,7 +9,7 @@ import grpc
 import pytest
 
 from harness import osmo_stp
-from harness.api import refusal
+from harness.api import Stream, refusal
 from harness.labs import STP, A, B
 from harness.ports import free_port
 from harness.product import FAIL, INCONCLUSIVE, ROOT, WRONG_INPUT
@@ -319,3 +319,14 @@ def test_a_client_that_does_not_read_is_given_no_more_dialogues(ss7lab, api, lab
     unread.cancel()
     requests.put(None)
     until(lambda: counts(api, "a")["open"] == 0, "its dialogues to be aborted")
+
+
+def test_a_request_that_is_not_protobuf_ends_its_stream_and_frees_the_subsystem(lab, api, keep):
+    binding = tcap.BindRequest(binding={"point": "a", "ssn": 6}).SerializeToString()
+    raw = keep(Stream(api.channel.stream_stream("/ss7lab.tcap.v1.TcapService/Bind"), binding))
+    assert tcap.BindResponse.FromString(raw.receive()).indications[0].bound.pc == A
+    # The batch is sound, but the dialogue ID of its one request is cut short.
+    raw.send(b"\x12\x02\x08\x80")
+    code, message = refusal(lambda: list(iter(raw.receive, None)))
+    assert (code, "Request.dialogue_id" in message) == (grpc.StatusCode.INTERNAL, True)
+    assert keep(User(api, "a")).bound.pc == A
