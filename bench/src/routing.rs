@@ -103,8 +103,7 @@ fn traffic(routes: usize) -> Batch {
         let (dpc, sls) =
             (pc(FIRST_DESTINATION + (state >> 32) as usize % routes), (state >> 60) as u8);
         let header = Header { opc: pc(2), dpc, si: ServiceIndicator(5), sls, ..Header::default() };
-        batch
-            .push_with(|octets| Message { header, data: &[0; OCTETS] }.write_protocol_data(octets));
+        batch.push_message(Message { header, data: &[0; OCTETS] });
     }
     batch
 }

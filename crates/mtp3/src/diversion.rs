@@ -68,7 +68,7 @@ impl Level3 {
         match holding.filter(|_| self.buffers.octets < self.config.options.buffer) {
             Some(holding) => {
                 let before = holding.messages.size();
-                holding.messages.push_with(|octets| message.write_protocol_data(octets));
+                holding.messages.push_message(message);
                 self.buffers.octets += holding.messages.size() - before;
             }
             None => self.discard(Discard::BufferFull, message, sink),
@@ -111,7 +111,7 @@ impl Level3 {
         let messages = std::mem::take(&mut holding.messages);
         destination.holding.take_if(|holding| holding.waits.iter().all(Option::is_none));
         self.buffers.octets -= messages.size();
-        for message in messages.units().filter_map(Message::from_protocol_data) {
+        for message in messages.units().messages() {
             self.route(Origin::Level3, message, sink);
         }
     }
